@@ -1,0 +1,195 @@
+//! One `Database` trait and the `Schema`, with SQLite, CSV and PostgreSQL behind them.
+//! This is the only code that talks to a database engine.
+
+mod cancel;
+mod probe;
+mod schema;
+mod value;
+
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+pub use cancel::Cancel;
+pub use probe::{Comparison, Probe, Probed, Test};
+pub use schema::{Column, ColumnId, ForeignKey, Origin, Schema, Table, TableId, TableKind};
+pub use value::Value;
+
+/// The flavour of SQL that a database speaks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Dialect {
+    Sqlite,
+    Postgres,
+}
+
+/// Why a database could not be opened or read. The message names the cause and the way out.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    #[error("cancelled")]
+    Cancelled,
+    /// The statement used up its [`Budget`] or the server's time-out.
+    #[error("the query took too long and was stopped")]
+    OverBudget,
+    /// The source cannot be opened, or can no longer be read.
+    #[error("{0}")]
+    Source(String),
+    /// The connection dropped. The next call connects again.
+    #[error("{0}")]
+    Disconnected(String),
+    /// The engine refused the statement.
+    #[error("{0}")]
+    Sql(String),
+}
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// How much work a statement may do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Budget {
+    /// Until it ends or is cancelled.
+    Unlimited,
+    /// About this many rows visited. SQLite counts steps, so the outcome is repeatable; a server
+    /// gets a time-out in proportion.
+    Rows(u64),
+}
+
+/// The size of a table, which is estimated where counting would mean reading it through.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RowCount {
+    Exact(u64),
+    About(u64),
+}
+
+impl RowCount {
+    pub fn get(self) -> u64 {
+        match self {
+            Self::Exact(rows) | Self::About(rows) => rows,
+        }
+    }
+}
+
+/// Rows spread over a table, the same ones every time. Long cells are cut short.
+#[derive(Clone, Debug)]
+pub struct Sample {
+    /// The values of each of the table's columns, all of one length.
+    pub columns: Vec<Vec<Value>>,
+    pub total: RowCount,
+    /// The sample is the whole table.
+    pub whole: bool,
+}
+
+/// The first rows of a result. Long cells are cut short.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Rows {
+    pub columns: Vec<String>,
+    pub rows: Vec<Vec<Value>>,
+    /// The result goes on after these rows.
+    pub more: bool,
+}
+
+/// Takes a result as it streams by, with its cells whole.
+pub trait RowSink {
+    /// Called once, before any row, even if there is none.
+    fn columns(&mut self, names: &[String]) -> ControlFlow<()>;
+    fn row(&mut self, row: &[Value]) -> ControlFlow<()>;
+}
+
+/// A read-only database. Calls may come from several threads at once, each on a connection of its
+/// own, and no lock or transaction outlives a call.
+pub trait Database: Send + Sync {
+    /// A short name for the screen, with no password in it.
+    fn label(&self) -> String;
+    /// The same text whenever the same database is opened, with no password in it.
+    fn identity(&self) -> String;
+    fn dialect(&self) -> Dialect;
+    /// Tables, columns and declared keys, as they were when the database was opened.
+    fn schema(&self) -> &Schema;
+    /// Whether the engine accepts the query, without running it.
+    fn check(&self, sql: &str) -> Result<()>;
+    /// Runs one query to its end, or until the sink breaks off.
+    fn stream(
+        &self,
+        sql: &str,
+        budget: Budget,
+        cancel: &Cancel,
+        sink: &mut dyn RowSink,
+    ) -> Result<()>;
+    /// Up to `limit` rows of a query, after the first `offset`.
+    fn page(
+        &self,
+        sql: &str,
+        offset: u64,
+        limit: usize,
+        budget: Budget,
+        cancel: &Cancel,
+    ) -> Result<Rows>;
+    /// Up to `rows` rows spread over the table, in time that does not grow with its size.
+    fn sample(&self, table: TableId, rows: usize, cancel: &Cancel) -> Result<Sample>;
+    /// Counts the rows that pass each probe, in one pass over at most `max_rows` rows of the
+    /// table. An index answers for the whole table where there is one.
+    fn probe(
+        &self,
+        table: TableId,
+        probes: &[Probe],
+        max_rows: u64,
+        cancel: &Cancel,
+    ) -> Result<Vec<Probed>>;
+}
+
+/// Where the data is.
+#[derive(Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Source {
+    /// The built-in academic database.
+    Demo,
+    /// A SQLite file, a CSV or TSV file, or a folder of those.
+    Path(PathBuf),
+    /// A `postgres://` URL.
+    Url(String),
+}
+
+impl Source {
+    /// Reads a command-line argument.
+    pub fn parse(argument: impl AsRef<std::ffi::OsStr>) -> Self {
+        let argument = argument.as_ref();
+        match argument.to_str() {
+            Some(url) if url.starts_with("postgres://") || url.starts_with("postgresql://") => {
+                Self::Url(url.into())
+            }
+            _ => Self::Path(argument.into()),
+        }
+    }
+}
+
+/// How sources are read: the `[data]` table of the configuration.
+#[derive(Clone, Debug, Default, PartialEq, serde::Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Options {}
+
+/// How far a slow opening has come.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    pub doing: String,
+    /// From 0 to 1, where known.
+    pub share: Option<f64>,
+}
+
+/// Opens a source for reading. Nothing is ever created or changed there.
+pub fn open(
+    _source: &Source,
+    _options: &Options,
+    _cancel: &Cancel,
+    _progress: &(dyn Fn(Progress) + Sync),
+) -> Result<Arc<dyn Database>> {
+    todo!()
+}
+
+/// A SQLite database in memory, made by a script of SQL statements and read-only from then on.
+pub fn from_script(_label: &str, _script: &str) -> Result<Arc<dyn Database>> {
+    todo!()
+}

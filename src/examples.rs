@@ -1,0 +1,1 @@
+//! The example sketches for the demo database.

@@ -1,0 +1,1 @@
+//! Rows written out as CSV, JSON, Markdown or a plain table.

@@ -1,0 +1,1 @@
+//! The user's saved work and history, in versioned TOML files.

@@ -1,0 +1,169 @@
+//! What a session shows its user, as plain data: a question, the finished query, or a dead end.
+
+use super::{Claim, TableRef};
+use crate::sketch::{HoleKind, Span};
+
+/// Where a session stands.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Step {
+    Question(Question),
+    Done(Finished),
+    /// No query fits the sketch and all the answers.
+    Exhausted(DeadEnd),
+}
+
+/// New claims to accept or reject together.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Question {
+    /// The question as a sentence.
+    pub title: String,
+    pub lines: Vec<Line>,
+    /// The chance that the answer is yes.
+    pub chance: f64,
+    /// Yes finishes the query.
+    pub last: bool,
+    /// The join of each table hole that anything is claimed about, accepted and proposed.
+    pub joins: Vec<JoinView>,
+    /// Every column and value claim that stands after a yes, the accepted ones included.
+    pub fillings: Vec<Claim>,
+    /// The sketch as a yes would leave it.
+    pub refined: Marked,
+}
+
+/// One new claim of a question.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Line {
+    pub claim: Claim,
+    /// The claim in words, with aliases where a table is used twice.
+    pub text: String,
+    /// Why it is proposed, such as "'PVLDB' is in this column".
+    pub reason: String,
+    /// The chance that this claim holds.
+    pub chance: f64,
+}
+
+/// The tables and joins of one table hole. Until it is complete they may not all be connected.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct JoinView {
+    pub hole: String,
+    /// Each with whether it is new in this question.
+    pub tables: Vec<(TableRef, bool)>,
+    pub edges: Vec<EdgeView>,
+    /// No more tables, at least one more, or no claim.
+    pub complete: Option<bool>,
+}
+
+/// A join of two of a [`JoinView`]'s tables.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct EdgeView {
+    /// Positions in [`JoinView::tables`].
+    pub ends: [usize; 2],
+    /// Equal columns of the first and second end; none for a condition that the user wrote.
+    pub on: Vec<(String, String)>,
+    /// For each end, whether several of its rows can match one row of the other.
+    pub many: [bool; 2],
+    /// The evidence for a key that the database does not declare.
+    pub inferred: Option<String>,
+    /// It is new in this question.
+    pub new: bool,
+}
+
+/// A sketch or SQL, with the places of its holes and fillings.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Marked {
+    pub text: String,
+    pub marks: Vec<Mark>,
+}
+
+/// Where a hole, or what fills it, stands in a [`Marked`] text.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Mark {
+    pub span: Span,
+    pub hole: String,
+    /// The question proposes something about it.
+    pub new: bool,
+}
+
+/// A query that the user has accepted whole.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Finished {
+    pub sql: String,
+    pub marks: Vec<Mark>,
+    pub joins: Vec<JoinView>,
+}
+
+/// What running a finished query showed.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Review {
+    pub warnings: Vec<Warning>,
+    pub hints: Vec<HintScore>,
+}
+
+/// Something about a finished query that its user may not expect.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Warning {
+    pub message: String,
+    /// A change to the sketch that would mend it: the place, and the text to put there.
+    pub fix: Option<(Span, String)>,
+}
+
+/// How well one soft constraint holds, by the paper's two semantics.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct HintScore {
+    /// Its place in the sketch.
+    pub span: Span,
+    /// On the column as its table has it.
+    pub precomputed: f64,
+    /// On the query's own rows; none if they could not be read in time.
+    pub exact: Option<f64>,
+    /// The best possible score: 2 for a range, else 1.
+    pub out_of: f64,
+}
+
+/// Why nothing fits, and what to look at.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct DeadEnd {
+    pub message: String,
+    /// The position of the answer most likely to be mistaken.
+    pub answer: Option<usize>,
+    /// The part of the sketch most likely to be mistaken.
+    pub span: Option<Span>,
+}
+
+/// One of the user's holes, as things stand.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct HoleView {
+    pub name: String,
+    pub kind: HoleKind,
+    /// What the user has accepted for it so far, in words.
+    pub accepted: Option<String>,
+    /// Nothing more will be asked about it.
+    pub settled: bool,
+    /// Its likeliest few fillings, with their chances.
+    pub candidates: Vec<(String, f64)>,
+}
+
+/// A way to settle a hole outright.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Alternative {
+    pub label: String,
+    pub reason: String,
+    pub chance: f64,
+    pub claims: Vec<Claim>,
+    /// For a table hole, the whole join.
+    pub join: Option<JoinView>,
+}

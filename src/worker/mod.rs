@@ -1,0 +1,1 @@
+//! The background threads: a `Request` goes in and `Event`s come out, over channels.
