@@ -1,1 +1,0 @@
-//! Rows written out as CSV, JSON, Markdown or a plain table.
