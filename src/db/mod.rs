@@ -2,8 +2,11 @@
 //! This is the only code that talks to a database engine.
 
 mod cancel;
+mod demo;
+mod page;
 mod probe;
 mod schema;
+mod sqlite;
 mod value;
 
 use std::ops::ControlFlow;
@@ -13,7 +16,7 @@ use std::sync::Arc;
 pub use cancel::Cancel;
 pub use probe::{Comparison, Probe, Probed, Test};
 pub use schema::{Column, ColumnId, ForeignKey, Origin, Schema, Table, TableId, TableKind};
-pub use value::Value;
+pub use value::{CELL_BYTES, Value};
 
 /// The flavour of SQL that a database speaks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -181,15 +184,32 @@ pub struct Progress {
 
 /// Opens a source for reading. Nothing is ever created or changed there.
 pub fn open(
-    _source: &Source,
+    source: &Source,
     _options: &Options,
-    _cancel: &Cancel,
+    cancel: &Cancel,
     _progress: &(dyn Fn(Progress) + Sync),
 ) -> Result<Arc<dyn Database>> {
-    todo!()
+    match source {
+        Source::Demo => demo::open(),
+        Source::Path(path) => Ok(Arc::new(sqlite::Sqlite::open(path, cancel)?)),
+        Source::Url(_) => Err(Error::Source("this build cannot read PostgreSQL".into())),
+    }
 }
 
 /// A SQLite database in memory, made by a script of SQL statements and read-only from then on.
-pub fn from_script(_label: &str, _script: &str) -> Result<Arc<dyn Database>> {
-    todo!()
+pub fn from_script(label: &str, script: &str) -> Result<Arc<dyn Database>> {
+    in_memory(label, |connection| connection.execute_batch(script))
+}
+
+/// A SQLite database in memory, made by `fill` and read-only from then on.
+fn in_memory(
+    label: &str,
+    fill: impl FnOnce(&mut rusqlite::Connection) -> rusqlite::Result<()>,
+) -> Result<Arc<dyn Database>> {
+    Ok(Arc::new(sqlite::Sqlite::in_memory(label, fill)?))
+}
+
+/// A name as both dialects read it, whatever it holds.
+fn quote(name: &str) -> String {
+    format!("\"{}\"", name.replace('"', "\"\""))
 }

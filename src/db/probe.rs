@@ -1,6 +1,10 @@
 //! Questions about a column's values that can be answered in memory or by the database.
 
-use super::{ColumnId, Value};
+use std::cmp::Ordering;
+use std::io::Write;
+
+use super::value::Cell;
+use super::{CELL_BYTES, ColumnId, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Comparison {
@@ -17,16 +21,77 @@ pub enum Test {
     Equals(Value),
     /// Equal to this text but for case and surrounding space.
     Resembles(String),
-    /// A number against a number, or text against text by code point.
+    /// Text against text by code point; otherwise as numbers, which text may spell.
     Compare(Comparison, Value),
     /// The regex is found in the value's text; it carries its own anchors.
     Matches(regex::Regex),
 }
 
 impl Test {
-    pub fn passes(&self, _value: &Value) -> bool {
-        todo!()
+    pub fn passes(&self, value: &Value) -> bool {
+        self.admits(value.cell())
     }
+
+    pub(super) fn admits(&self, cell: Cell) -> bool {
+        match self {
+            Self::Equals(wanted) => match (cell, wanted) {
+                (Cell::Text(text), Value::Text(wanted)) => text == wanted,
+                _ => order(cell, wanted.cell()) == Some(Ordering::Equal),
+            },
+            Self::Resembles(wanted) => spelled(cell, |text| resembles(text, wanted)),
+            Self::Compare(how, bound) => {
+                order(cell, bound.cell()).is_some_and(|order| how.accepts(order))
+            }
+            Self::Matches(regex) => spelled(cell, |text| regex.is_match(text)),
+        }
+    }
+}
+
+impl Comparison {
+    fn accepts(self, order: Ordering) -> bool {
+        match self {
+            Self::Less => order.is_lt(),
+            Self::AtMost => order.is_le(),
+            Self::AtLeast => order.is_ge(),
+            Self::Greater => order.is_gt(),
+        }
+    }
+}
+
+fn order(left: Cell, right: Cell) -> Option<Ordering> {
+    match (left, right) {
+        (Cell::Text(left), Cell::Text(right)) => Some(left.cmp(right)),
+        (Cell::Blob(left), Cell::Blob(right)) => Some(left.cmp(right)),
+        // Long identifiers differ in digits that a float does not keep.
+        _ => match right.as_integer().and_then(|right| Some((left.as_integer()?, right))) {
+            Some((left, right)) => Some(left.cmp(&right)),
+            None => right.as_number()?.partial_cmp(&left.as_number()?).map(Ordering::reverse),
+        },
+    }
+}
+
+/// Applies `test` to the cell as [`Value`] displays it. `NULL` and blobs have no text.
+fn spelled(cell: Cell, test: impl FnOnce(&str) -> bool) -> bool {
+    const LONGEST_NUMBER: usize = 32;
+    let mut digits = [0; LONGEST_NUMBER];
+    let mut free = &mut digits[..];
+    let written = match cell {
+        Cell::Text(text) => return test(text),
+        Cell::Integer(number) => write!(free, "{number}"),
+        Cell::Real(number) => write!(free, "{number:?}"),
+        Cell::Null | Cell::Blob(_) => return false,
+    };
+    let length = LONGEST_NUMBER - free.len();
+    written.is_ok() && str::from_utf8(&digits[..length]).is_ok_and(test)
+}
+
+fn resembles(text: &str, wanted: &str) -> bool {
+    let (text, wanted) = (text.trim(), wanted.trim());
+    if text.is_ascii() && wanted.is_ascii() {
+        return text.eq_ignore_ascii_case(wanted);
+    }
+    // Upper case, because Greek has two lower-case sigmas.
+    text.chars().flat_map(char::to_uppercase).eq(wanted.chars().flat_map(char::to_uppercase))
 }
 
 #[derive(Clone, Debug)]
@@ -45,4 +110,50 @@ pub struct Probed {
     pub whole: bool,
     /// One value that passed.
     pub example: Option<Value>,
+}
+
+impl Probed {
+    pub(super) fn hit(&mut self, cell: Cell) {
+        self.hits += 1;
+        self.example.get_or_insert_with(|| cell.keep(CELL_BYTES));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn text(text: &str) -> Value {
+        Value::Text(text.into())
+    }
+
+    #[test]
+    fn a_number_equals_text_that_spells_it() {
+        assert!(Test::Equals(Value::Integer(2010)).passes(&text("2010")));
+        assert!(Test::Equals(text("2010")).passes(&Value::Real(2010.0)));
+        assert!(!Test::Equals(text("007")).passes(&text("7")));
+        assert!(!Test::Equals(Value::Integer(i64::MAX)).passes(&Value::Integer(i64::MAX - 1)));
+        assert!(!Test::Equals(Value::Null).passes(&Value::Null));
+    }
+
+    #[test]
+    fn resemblance_ignores_case_in_any_script() {
+        assert!(Test::Resembles("οδος".into()).passes(&text(" ΟΔΟΣ ")));
+        assert!(!Test::Resembles("ab".into()).passes(&text("abc")));
+    }
+
+    #[test]
+    fn words_do_not_compare_with_numbers() {
+        let below_ten = Test::Compare(Comparison::Less, Value::Integer(10));
+        assert!(below_ten.passes(&Value::Real(9.5)) && below_ten.passes(&text("9")));
+        assert!(!below_ten.passes(&Value::Integer(10)) && !below_ten.passes(&text("nine")));
+        assert!(Test::Compare(Comparison::Greater, text("10")).passes(&text("9")));
+    }
+
+    #[test]
+    fn a_regex_sees_numbers_as_they_are_shown() {
+        let test = Test::Matches(regex::Regex::new(r"^-?\d\.\d").unwrap());
+        assert!(test.passes(&Value::Real(2.0)) && test.passes(&Value::Real(f64::MIN)));
+        assert!(!test.passes(&Value::Integer(20)) && !test.passes(&Value::Blob(b"2.0".into())));
+    }
 }

@@ -66,6 +66,53 @@ pub struct Schema {
 }
 
 impl Schema {
+    /// Adds a table with columns of these names and declared types.
+    pub(super) fn add_table(
+        &mut self,
+        namespace: Option<String>,
+        bare_name: String,
+        kind: TableKind,
+        columns: impl IntoIterator<Item = (String, String)>,
+    ) -> TableId {
+        let table = TableId(self.tables.len());
+        let first = self.columns.len();
+        self.columns.extend(columns.into_iter().map(|(name, declared)| Column {
+            table,
+            name,
+            declared,
+        }));
+        let columns = (first..self.columns.len()).map(ColumnId).collect();
+        let name = match &namespace {
+            Some(namespace) => format!("{namespace}.{bare_name}"),
+            None => bare_name.clone(),
+        };
+        self.tables.push(Table { name, namespace, bare_name, kind, columns, unique: Vec::new() });
+        table
+    }
+
+    /// Records that no two rows share these columns, unless that is known.
+    pub(super) fn add_unique(&mut self, table: TableId, columns: Vec<ColumnId>) {
+        let known = &mut self.tables[table.0].unique;
+        let same = |set: &Vec<ColumnId>| {
+            set.len() == columns.len() && set.iter().all(|column| columns.contains(column))
+        };
+        if !columns.is_empty() && !known.iter().any(same) {
+            known.push(columns);
+        }
+    }
+
+    /// Adds a declared key, unless it is there already or joins each row to itself.
+    pub(super) fn add_key(&mut self, child: Vec<ColumnId>, parent: Vec<ColumnId>) {
+        let pairs = || child.iter().zip(&parent);
+        let same = |key: &ForeignKey| {
+            key.child.len() == child.len()
+                && key.child.iter().zip(&key.parent).all(|pair| pairs().any(|own| own == pair))
+        };
+        if child != parent && !self.keys.iter().any(same) {
+            self.keys.push(ForeignKey { child, parent, origin: Origin::Declared });
+        }
+    }
+
     pub fn table(&self, id: TableId) -> &Table {
         &self.tables[id.0]
     }

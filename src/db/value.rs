@@ -1,4 +1,7 @@
-//! One cell of a table.
+//! One cell of a table, owned or borrowed from the engine.
+
+/// Where samples and pages cut a long text or blob short.
+pub const CELL_BYTES: usize = 4096;
 
 /// A cell. Text that is not UTF-8 arrives with replacement characters; types that SQLite lacks
 /// (dates, UUIDs, arrays, JSON) arrive as text.
@@ -22,11 +25,56 @@ impl Value {
 
     /// The number that this is, or that its text spells.
     pub fn as_number(&self) -> Option<f64> {
+        self.cell().as_number()
+    }
+
+    pub(super) fn cell(&self) -> Cell<'_> {
         match self {
-            Self::Integer(number) => Some(*number as f64),
-            Self::Real(number) => Some(*number),
+            Self::Null => Cell::Null,
+            Self::Integer(number) => Cell::Integer(*number),
+            Self::Real(number) => Cell::Real(*number),
+            Self::Text(text) => Cell::Text(text),
+            Self::Blob(bytes) => Cell::Blob(bytes),
+        }
+    }
+}
+
+/// A [`Value`] that is only looked at, so that a scan allocates nothing.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Cell<'a> {
+    Null,
+    Integer(i64),
+    Real(f64),
+    Text(&'a str),
+    Blob(&'a [u8]),
+}
+
+impl Cell<'_> {
+    pub fn as_number(self) -> Option<f64> {
+        match self {
+            Self::Integer(number) => Some(number as f64),
+            Self::Real(number) => Some(number),
             Self::Text(text) => text.parse().ok().filter(|number: &f64| number.is_finite()),
             Self::Null | Self::Blob(_) => None,
+        }
+    }
+
+    pub fn as_integer(self) -> Option<i64> {
+        match self {
+            Self::Integer(number) => Some(number),
+            Self::Text(text) => text.parse().ok(),
+            Self::Null | Self::Real(_) | Self::Blob(_) => None,
+        }
+    }
+
+    /// A copy of at most `bytes` bytes.
+    pub fn keep(self, bytes: usize) -> Value {
+        match self {
+            Self::Null => Value::Null,
+            Self::Integer(number) => Value::Integer(number),
+            Self::Real(number) => Value::Real(number),
+            Self::Text(text) => Value::Text(text[..text.floor_char_boundary(bytes)].into()),
+            Self::Blob(blob) => Value::Blob(blob.get(..bytes).unwrap_or(blob).into()),
         }
     }
 }

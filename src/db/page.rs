@@ -1,0 +1,52 @@
+//! Gathers one page of a result, within fixed bounds on memory.
+//! Both engines fill their pages through it, so that they cut cells alike.
+
+use std::ops::ControlFlow;
+
+use super::{CELL_BYTES, RowSink, Rows, Value};
+
+/// A page ends early, with `more` set, once its cells hold this much.
+const PAGE_BYTES: usize = 64 << 20;
+
+pub(super) struct Page {
+    pub rows: Rows,
+    to_skip: u64,
+    limit: usize,
+    bytes: usize,
+}
+
+impl Page {
+    pub fn new(offset: u64, limit: usize) -> Self {
+        Self { rows: Rows::default(), to_skip: offset, limit, bytes: 0 }
+    }
+}
+
+impl RowSink for Page {
+    fn columns(&mut self, names: &[String]) -> ControlFlow<()> {
+        self.rows.columns = names.to_vec();
+        ControlFlow::Continue(())
+    }
+
+    fn row(&mut self, row: &[Value]) -> ControlFlow<()> {
+        if self.to_skip > 0 {
+            self.to_skip -= 1;
+        } else if self.rows.rows.len() == self.limit || self.bytes > PAGE_BYTES {
+            self.rows.more = true;
+            return ControlFlow::Break(());
+        } else {
+            let row: Vec<_> = row.iter().map(|value| value.cell().keep(CELL_BYTES)).collect();
+            self.bytes += row.iter().map(weight).sum::<usize>();
+            self.rows.rows.push(row);
+        }
+        ControlFlow::Continue(())
+    }
+}
+
+fn weight(value: &Value) -> usize {
+    size_of::<Value>()
+        + match value {
+            Value::Text(text) => text.len(),
+            Value::Blob(bytes) => bytes.len(),
+            Value::Null | Value::Integer(_) | Value::Real(_) => 0,
+        }
+}
