@@ -1,9 +1,140 @@
 //! Keys that the database does not declare: the user's own, and those inferred from the data.
+//! `docs/inferred-keys.md` explains the method.
 
+mod composite;
+mod identifiers;
+mod links;
+mod names;
+mod single;
+mod survey;
+#[cfg(test)]
+mod tests;
+mod values;
+mod weights;
+
+use std::collections::HashMap;
+
+use self::identifiers::{Identifier, Naming};
+use self::survey::Survey;
+use self::values::Fit;
 use super::Profile;
-use crate::db::{self, Cancel};
+use crate::db::{self, Cancel, ColumnId, ForeignKey, Origin, TableId};
+
+/// From this confidence on, a key is more likely real than not.
+const LIKELY: f64 = 0.5;
+/// What is left of a key's confidence when a wider key already covers its columns; when it is
+/// from a view; and when every other table has declared keys.
+const COVERED: f64 = 0.35;
+const FROM_VIEW: f64 = 0.2;
+const ALL_DECLARED: f64 = 0.3;
+
+#[derive(Clone, Debug)]
+struct Candidate {
+    child: Vec<ColumnId>,
+    parent: Vec<ColumnId>,
+    confidence: f64,
+    evidence: String,
+}
+
+fn evidence(names_agree: bool, fit: Option<Fit>) -> String {
+    match (names_agree, fit) {
+        (true, Some(fit)) if fit.share < 0.5 => format!("the names agree, but {fit}"),
+        (true, Some(fit)) => format!("the names agree and {fit}"),
+        (false, Some(fit)) => fit.to_string(),
+        (true, None) => "the names agree; too few values to compare".into(),
+        (false, None) => "too few values to compare".into(),
+    }
+}
 
 /// Adds configured and inferred keys to the profile's schema, and the unique columns they need.
-pub(super) fn add(_profile: &mut Profile, _links: &[String], _cancel: &Cancel) -> db::Result<()> {
+pub(super) fn add(profile: &mut Profile, links: &[String], cancel: &Cancel) -> db::Result<()> {
+    links::add(&mut profile.schema, links);
+    let survey = Survey::new(profile, cancel);
+    let identifiers = identifiers::find(&survey)?;
+    let mut candidates = single::find(&survey, &identifiers);
+    candidates.extend(composite::find(&survey, &identifiers)?);
+    drop_reversed(&survey, &mut candidates);
+    discount_covered(&mut candidates);
+    discount_undeclared(&survey, &mut candidates);
+    let unique = unique_columns(&survey, &identifiers, &candidates);
+
+    for (table, sets) in unique {
+        profile.schema.tables[table.0].unique = sets;
+    }
+    profile.schema.keys.extend(candidates.into_iter().map(|it| {
+        let confidence = it.confidence.clamp(1e-4, 0.99);
+        let origin = Origin::Inferred { confidence, evidence: it.evidence };
+        ForeignKey { child: it.child, parent: it.parent, origin }
+    }));
     Ok(())
+}
+
+/// A one-to-one link is found from both ends, but is one join: the likelier direction stays.
+fn drop_reversed(survey: &Survey, candidates: &mut Vec<Candidate>) {
+    let given = survey.schema.keys.iter().map(|key| (&key.child, &key.parent, f64::INFINITY));
+    let found = candidates.iter().map(|it| (&it.child, &it.parent, it.confidence));
+    let known: HashMap<_, _> =
+        found.chain(given).map(|(child, parent, chance)| ((child, parent), chance)).collect();
+    let stays = |it: &Candidate| {
+        let reverse = known.get(&(&it.parent, &it.child));
+        reverse.is_none_or(|&reverse| (it.confidence, &it.child) > (reverse, &it.parent))
+    };
+    *candidates = candidates.iter().filter(|it| stays(it)).cloned().collect();
+}
+
+/// An address refers to its (country, province), and so only through the province to its country.
+fn discount_covered(candidates: &mut [Candidate]) {
+    let wide: Vec<Candidate> = candidates
+        .iter()
+        .filter(|it| it.child.len() > 1 && it.confidence >= LIKELY)
+        .cloned()
+        .collect();
+    for candidate in candidates {
+        let covers = |wide: &Candidate| {
+            wide.child.len() > candidate.child.len()
+                && candidate.child.iter().all(|id| wide.child.contains(id))
+        };
+        if wide.iter().any(covers) {
+            candidate.confidence *= COVERED;
+        }
+    }
+}
+
+/// The more keys a database declares, the more it means by leaving one out.
+fn discount_undeclared(survey: &Survey, candidates: &mut [Candidate]) {
+    let tables = survey.base_tables();
+    let linked = tables.iter().filter(|&&table| survey.is_linked(table)).count();
+    let declared = linked as f64 / tables.len().max(1) as f64;
+    let trust = 1.0 - (1.0 - ALL_DECLARED) * declared * declared;
+    for candidate in candidates {
+        let from_view = candidate.child.iter().any(|&id| survey.is_view(survey.table_of(id)));
+        candidate.confidence *= if from_view { FROM_VIEW } else { trust };
+    }
+}
+
+/// For each table that declares none: its likely primary key, then whatever else is referred to.
+fn unique_columns(
+    survey: &Survey,
+    identifiers: &[Identifier],
+    candidates: &[Candidate],
+) -> Vec<(TableId, Vec<Vec<ColumnId>>)> {
+    let referred: Vec<&Vec<ColumnId>> =
+        candidates.iter().filter(|it| it.confidence >= LIKELY).map(|it| &it.parent).collect();
+    let of_table = |table: TableId| {
+        let singles = || identifiers.iter().filter(|it| it.table == table && !it.values.repeats());
+        let wide = referred.iter().find(|key| key.len() > 1 && survey.table_of(key[0]) == table);
+        let main = match singles().find(|it| it.main) {
+            // With no rows to go by, a borrowed first column is more likely half of a pair.
+            Some(it) if it.origin != Naming::Borrowed || it.values.present > 0 => {
+                Some(vec![it.column])
+            }
+            _ => wide.map(|key| key.to_vec()).or_else(|| composite::identifier(survey, table)),
+        };
+        let others = singles().map(|it| vec![it.column]).filter(|key| referred.contains(&key));
+        let mut sets: Vec<_> = main.into_iter().chain(others).collect();
+        sets.dedup();
+        (table, sets)
+    };
+    let lacking = |&table: &TableId| survey.schema.table(table).unique.is_empty();
+    survey.base_tables().into_iter().filter(lacking).map(of_table).collect()
 }

@@ -1,0 +1,168 @@
+//! Finding the single columns that identify a table's rows, and so can be referred to.
+
+use std::collections::HashMap;
+
+use super::names::{Likeness, Marker};
+use super::survey::Survey;
+use super::values::Values;
+use super::weights::WEIGHTS;
+use crate::db::{self, ColumnId, TableId};
+use crate::profile::{Kind, in_parallel};
+
+/// The most columns of one table that are considered, and the most that are read for it.
+const CONSIDERED: usize = 5;
+const READ: usize = 2;
+/// The least [`promise`] of a table's main identifier.
+const MAIN: i32 = 4;
+
+pub(super) struct Identifier {
+    pub column: ColumnId,
+    pub table: TableId,
+    pub values: Values,
+    /// The table's primary key, declared or likely.
+    pub main: bool,
+    pub origin: Naming,
+}
+
+/// Whose identifier a column is, by its name.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Naming {
+    /// `id` or `film_id` in `film`.
+    Own,
+    /// Named after no table.
+    Neutral,
+    /// `film_id` in `film_text`.
+    Borrowed,
+    /// Borrowed, in a table that has dependants of its own: `person_id` in `employee`.
+    Subtype,
+}
+
+impl Identifier {
+    /// The log odds of its being referred to, against a table's own main identifier.
+    pub fn weight(&self, survey: &Survey) -> f64 {
+        let rank = match (self.main, survey.name(self.column).marker) {
+            (true, _) => 0.0,
+            (false, Some(_)) => WEIGHTS.second_key,
+            (false, None) => WEIGHTS.merely_unique,
+        };
+        let naming = match self.origin {
+            Naming::Own | Naming::Neutral => 0.0,
+            Naming::Subtype => WEIGHTS.subtype,
+            Naming::Borrowed => WEIGHTS.borrowed,
+        };
+        rank + naming + if self.values.repeats() { WEIGHTS.repeated } else { 0.0 }
+    }
+}
+
+/// The identifiers of all tables, each table's likeliest first.
+pub(super) fn find(survey: &Survey) -> db::Result<Vec<Identifier>> {
+    let tables = survey.base_tables();
+    let owners = Owners::new(survey, &tables);
+    let found = in_parallel(&tables, |&table| of_table(survey, &owners, table));
+    Ok(found.into_iter().collect::<db::Result<Vec<_>>>()?.into_iter().flatten().collect())
+}
+
+/// For each stem, how well the table that suits it best does so.
+struct Owners<'a> {
+    best: HashMap<&'a str, Likeness>,
+    tables: &'a [TableId],
+}
+
+impl<'a> Owners<'a> {
+    fn new(survey: &'a Survey, tables: &'a [TableId]) -> Self {
+        let mut best = HashMap::new();
+        for &table in tables {
+            let name = survey.table_name(table);
+            best.insert(name.joined.as_str(), Likeness::Same);
+            let Some(&first) = survey.schema.table(table).columns.first() else { continue };
+            let unique = survey.profile.summary(first).all_distinct();
+            if let Some(likeness) = survey.name(first).likeness(name).filter(|_| unique) {
+                let known = best.entry(survey.name(first).joined.as_str()).or_insert(likeness);
+                *known = likeness.min(*known);
+            }
+        }
+        Self { best, tables }
+    }
+
+    fn naming(&self, survey: &Survey, column: ColumnId) -> Naming {
+        let (name, table) = (survey.name(column), survey.table_of(column));
+        let own = name.likeness(survey.table_name(table));
+        let first = survey.schema.table(table).columns.first() == Some(&column);
+        match (own, self.best.get(name.joined.as_str())) {
+            _ if name.joined.is_empty() && name.marker.is_some() => Naming::Own,
+            (Some(Likeness::Same), _) => Naming::Own,
+            (Some(own), best) if first && best.is_none_or(|&best| own <= best) => Naming::Own,
+            (_, None) => Naming::Neutral,
+            _ if first && self.has_dependants(survey, table) => Naming::Subtype,
+            _ => Naming::Borrowed,
+        }
+    }
+
+    /// Whether another table, or a key in one, is named after this table.
+    fn has_dependants(&self, survey: &Survey, table: TableId) -> bool {
+        let name = survey.table_name(table);
+        let refers = |&id: &ColumnId| {
+            survey.name(id).marker == Some(Marker::Id) && survey.name(id).joined == name.joined
+        };
+        self.tables.iter().filter(|&&other| other != table).any(|&other| {
+            survey.table_name(other).extends(name)
+                || survey.schema.table(other).columns.iter().any(refers)
+        })
+    }
+}
+
+/// How much a column looks like its table's primary key, if its values allow it to be one.
+fn promise(survey: &Survey, owners: &Owners, column: ColumnId) -> Option<(i32, Naming)> {
+    let (name, summary) = (survey.name(column), survey.profile.summary(column));
+    let table = survey.schema.table(survey.table_of(column));
+    let first = table.columns.first() == Some(&column);
+    if let Some(at) = table.unique.iter().position(|unique| *unique == [column]) {
+        return Some((if at == 0 { 100 } else { 0 }, owners.naming(survey, column)));
+    }
+    let marked = name.marker.is_some();
+    let unique = summary.all_distinct() && summary.nulls == 0;
+    let numeric = summary.kind.is_number() || summary.kind == Kind::Date;
+    // In a few rows nearly everything is unique, so that alone says little.
+    let plausible = first || marked || unique && !numeric && summary.rows > 1;
+    if !plausible || !survey.is_key_like(column) || !unique && !marked {
+        return None;
+    }
+    let naming = owners.naming(survey, column);
+    // A file's own identifier may have a few blank or doubled rows.
+    let nearly = naming == Naming::Own && summary.distinct * 2 > summary.rows;
+    let marker = name.marker.map_or(0, |marker| if marker == Marker::Id { 3 } else { 2 });
+    let named = match naming {
+        Naming::Own => 4,
+        Naming::Neutral => 0,
+        Naming::Subtype | Naming::Borrowed => -1,
+    };
+    let promise = marker + named + if first { 4 } else { 0 };
+    let outranked = if table.unique.is_empty() { promise } else { promise.min(MAIN - 1) };
+    (unique || nearly).then_some((outranked, naming))
+}
+
+fn of_table(survey: &Survey, owners: &Owners, table: TableId) -> db::Result<Vec<Identifier>> {
+    let columns = survey.schema.table(table).columns.iter();
+    let mut ranked: Vec<_> =
+        columns.filter_map(|&id| Some((id, promise(survey, owners, id)?))).collect();
+    ranked.sort_by_key(|&(_, (promise, _))| -promise);
+    let whole = survey.profile.sample(table).whole;
+    ranked.truncate(if whole { CONSIDERED } else { READ });
+    let columns: Vec<ColumnId> = ranked.iter().map(|&(column, _)| column).collect();
+    let scan = survey.scan(table, &columns, true)?;
+    let mut found: Vec<Identifier> = Vec::new();
+    for (at, (column, (promise, origin))) in ranked.into_iter().enumerate() {
+        let mut values = survey.sampled(column);
+        if let Some(scan) = &scan {
+            let sampled = values;
+            values = Values::new(scan.columns[at].iter().copied(), scan.read);
+            values.widen(&sampled);
+        }
+        let nearly = origin == Naming::Own && values.distinct() * 2 > values.present;
+        if !values.repeats() || nearly && survey.name(column).marker.is_some() {
+            let main = found.is_empty() && promise >= MAIN;
+            found.push(Identifier { column, table, values, main, origin });
+        }
+    }
+    Ok(found)
+}

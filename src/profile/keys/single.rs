@@ -1,0 +1,233 @@
+//! Keys of one column: each column's possible parents, weighed by names and values.
+//! The rivals share the column's chance, so confidences can be read as probabilities.
+
+use super::identifiers::{Identifier, Naming};
+use super::names::{Likeness, Marker};
+use super::survey::Survey;
+use super::values::{Fit, Values};
+use super::weights::WEIGHTS;
+use super::{Candidate, evidence};
+use crate::db::{ColumnId, TableId};
+use crate::profile::{Kind, in_parallel};
+
+/// The most parents kept for a column, and the least chance of one that has no name to go by.
+const KEPT: usize = 8;
+const FAINTEST: f64 = 0.001;
+
+struct Child<'a> {
+    column: ColumnId,
+    table: TableId,
+    values: Values,
+    /// The column as an identifier of its own table.
+    identifier: Option<&'a Identifier>,
+}
+
+struct Rival<'a> {
+    parent: &'a Identifier,
+    /// The weight of the names alone.
+    names: f64,
+    fit: Option<Fit>,
+    weight: f64,
+}
+
+pub(super) fn find(survey: &Survey, identifiers: &[Identifier]) -> Vec<Candidate> {
+    let open = |&column: &ColumnId| {
+        let lacks_keys = !survey.is_linked(survey.table_of(column));
+        !survey.refers_already(column)
+            && (lacks_keys || survey.name(column).marker.is_some())
+            && survey.is_key_like(column)
+    };
+    let columns: Vec<ColumnId> = survey.schema.column_ids().filter(open).collect();
+    let found = in_parallel(&columns, |&column| {
+        let identifier = identifiers.iter().find(|identifier| identifier.column == column);
+        let (table, values) = (survey.table_of(column), survey.sampled(column));
+        Child { column, table, values, identifier }.parents(survey, identifiers)
+    });
+    found.into_iter().flatten().collect()
+}
+
+impl Child<'_> {
+    fn parents(&self, survey: &Survey, identifiers: &[Identifier]) -> Vec<Candidate> {
+        if self.identifies_own_rows() && survey.is_linked(self.table) {
+            return Vec::new();
+        }
+        let mut rivals: Vec<Rival> =
+            identifiers.iter().filter_map(|parent| self.weigh(survey, parent)).collect();
+        self.favour_subtypes(survey, &mut rivals);
+        rivals.sort_by(|a, b| b.weight.total_cmp(&a.weight));
+        let prior = self.prior(survey);
+        let odds = |rival: &Rival| (prior + rival.weight).exp();
+        let total = 1.0 + rivals.iter().map(odds).sum::<f64>();
+        let well_named = |rival: &Rival| rival.names >= WEIGHTS.qualified_column;
+        let kept =
+            rivals.iter().filter(|rival| odds(rival) / total >= FAINTEST || well_named(rival));
+        let candidate = |rival: &Rival| Candidate {
+            child: vec![self.column],
+            parent: vec![rival.parent.column],
+            confidence: odds(rival) / total,
+            evidence: evidence(rival.names > WEIGHTS.table_mentioned, rival.fit),
+        };
+        kept.take(KEPT).map(candidate).collect()
+    }
+
+    fn identifies_own_rows(&self) -> bool {
+        self.identifier.is_some_and(|it| it.main && it.origin == Naming::Own)
+    }
+
+    fn prior(&self, survey: &Survey) -> f64 {
+        let name = survey.name(self.column);
+        let main = self.identifier.is_some_and(|it| it.main && it.origin == Naming::Neutral);
+        let title = !self.values.repeats() && self.values.present > 10;
+        let plain = match self.values.range() {
+            Some(_) => WEIGHTS.plain_number,
+            None => WEIGHTS.plain_text,
+        };
+        match name.marker {
+            _ if self.identifies_own_rows() => WEIGHTS.own_identifier,
+            Some(_) if main => WEIGHTS.marked_number,
+            Some(Marker::Id) => WEIGHTS.marked_id,
+            Some(Marker::Code) => WEIGHTS.marked_code,
+            Some(Marker::Number) => WEIGHTS.marked_number,
+            None if name.measure => WEIGHTS.measure,
+            None if title => plain + WEIGHTS.never_repeats,
+            None => plain,
+        }
+    }
+
+    fn weigh<'p>(&self, survey: &Survey, parent: &'p Identifier) -> Option<Rival<'p>> {
+        if parent.column == self.column || parent.table == self.table && !parent.main {
+            return None;
+        }
+        let names = self.names(survey, parent);
+        // Between tables that declare keys, and from a view, values alone are not enough.
+        let needs_name = survey.is_view(self.table)
+            || survey.is_linked(self.table) && survey.is_linked(parent.table);
+        let by_values = || !needs_name && self.values.may_fit(&parent.values);
+        if names <= WEIGHTS.table_mentioned && !by_values() {
+            return None;
+        }
+        let fit = self.values.fit(&parent.values);
+        let values = match fit {
+            Some(fit) => containment(fit.share) + self.coincidence(&parent.values, fit),
+            None if self.values.present > 0 && parent.values.present == 0 => WEIGHTS.empty_parent,
+            None => 0.0,
+        };
+        let weight = names + values + parent.weight(survey) + self.types(survey, parent);
+        Some(Rival { parent, names, fit, weight })
+    }
+
+    fn names(&self, survey: &Survey, parent: &Identifier) -> f64 {
+        let (name, key) = (survey.name(self.column), survey.name(parent.column));
+        let (here, there) = (survey.table_name(self.table), survey.table_name(parent.table));
+        let likeness = match name.likeness(there) {
+            Some(_) if there.is_pair(here, name) => Some(Likeness::Same),
+            likeness => likeness,
+        };
+        let by_table = likeness.map_or(0.0, |likeness| WEIGHTS.likeness[likeness as usize]);
+        let by_column = match name.likeness(key) {
+            _ if key.is_generic() || name.marker.is_some() != key.marker.is_some() => 0.0,
+            // Two tables may both have a `description` without being linked by it.
+            _ if key.marker.is_none() && !parent.main => 0.0,
+            Some(Likeness::Same) => WEIGHTS.same_column,
+            Some(Likeness::Qualified) => WEIGHTS.qualified_column,
+            _ => 0.0,
+        };
+        let by_role = if name.personal && there.personal { WEIGHTS.personal } else { 0.0 };
+        let best = by_table.max(by_column).max(by_role);
+        if parent.table == self.table {
+            return match name.own_kind {
+                true => best.max(WEIGHTS.own_kind) + WEIGHTS.table_mentioned,
+                // `product_number` in `product` describes the row itself.
+                false if likeness >= Some(Likeness::Short) || name.marker > Some(Marker::Id) => {
+                    WEIGHTS.same_table
+                }
+                false => best + WEIGHTS.same_table,
+            };
+        }
+        // A table's identifier is named after that table, whatever others it resembles.
+        let best = if self.identifies_own_rows() { best.min(WEIGHTS.personal) } else { best };
+        let mentioned = f64::from(here.extends(there))
+            - f64::from(there.extends(here) && self.identifier.is_some());
+        best + mentioned * WEIGHTS.table_mentioned
+    }
+
+    fn types(&self, survey: &Survey, parent: &Identifier) -> f64 {
+        let numeric = |column, values: &Values| match survey.profile.summary(column).kind {
+            _ if values.present > 0 => Some(values.range().is_some()),
+            Kind::Integer | Kind::Real => Some(true),
+            Kind::Date => Some(false),
+            // An empty file's columns are text for want of anything else.
+            _ => None,
+        };
+        match (numeric(self.column, &self.values), numeric(parent.column, &parent.values)) {
+            (Some(mine), Some(theirs)) if mine != theirs => WEIGHTS.other_type,
+            _ => 0.0,
+        }
+    }
+
+    /// How much likelier these matches are under a key than by chance.
+    fn coincidence(&self, parent: &Values, fit: Fit) -> f64 {
+        let found = fit.found as f64;
+        let weight = match (self.values.range(), parent.range()) {
+            _ if fit.found == 0 => 0.0,
+            (Some(mine), Some(theirs)) => {
+                let width = |(low, high): (f64, f64)| high - low + 1.0;
+                let density = parent.density(if fit.found > 2 { mine } else { theirs });
+                let gaps = -found * density.max(1e-9).ln() * fit.share.powi(4);
+                let far_from_one = (theirs.0.abs() / width(theirs)).ln_1p();
+                // Any two tables of one size number their rows alike.
+                let counter =
+                    self.identifier.is_some_and(|it| it.main && it.origin != Naming::Borrowed);
+                let spread = if counter { 0.0 } else { spread(width(mine), width(theirs), found) };
+                gaps + far_from_one + spread
+            }
+            _ => 2.0 + 1.5 * found.ln(),
+        };
+        weight.min(WEIGHTS.coincidence) * fit.share
+    }
+
+    /// Where several tables share an identifier, the smallest that holds all the values is meant:
+    /// pay slips refer to employees, though every employee is also a person.
+    fn favour_subtypes(&self, survey: &Survey, rivals: &mut [Rival]) {
+        let name = survey.name(self.column);
+        let holds_all = |rival: &Rival| {
+            rival.fit.is_some_and(|fit| fit.share >= 1.0)
+                && survey.name(rival.parent.column).same_as(name)
+        };
+        let sizes: Vec<f64> =
+            rivals.iter().filter(|it| holds_all(it)).map(|it| it.parent.values.size()).collect();
+        let is_subtype = self.identifier.filter(|it| it.origin == Naming::Subtype);
+        for rival in
+            rivals.iter_mut().filter(|it| it.parent.origin == Naming::Subtype && holds_all(it))
+        {
+            let size = rival.parent.values.size();
+            if is_subtype.is_some_and(|own| own.values.size() >= size) {
+                continue;
+            }
+            let gain = |larger: &f64| {
+                (self.values.distinct() as f64 * (larger / size).ln()).clamp(0.0, WEIGHTS.tighter)
+            };
+            rival.weight += sizes.iter().map(gain).sum::<f64>();
+        }
+    }
+}
+
+pub(super) fn containment(share: f64) -> f64 {
+    let between = |pair: &[(f64, f64)]| {
+        let [(from, low), (to, high)] = *pair else { return None };
+        (share <= to).then(|| low + (high - low) * (share - from) / (to - from))
+    };
+    WEIGHTS.containment.windows(2).find_map(between).unwrap_or(0.0)
+}
+
+/// Small ranges contain each other by accident, but seldom end together. Most keys spread over all
+/// their parent's range; a column that is no key has a range of any order of magnitude.
+fn spread(child_width: f64, parent_width: f64, distinct: f64) -> f64 {
+    const MAGNITUDES: f64 = 6.0;
+    const EVENLY_SPREAD: f64 = 0.8;
+    let covered = (child_width / parent_width).min(parent_width / child_width);
+    let draws = distinct.min(200.0);
+    let even = draws * covered.powf(draws);
+    let skewed = 1.0 / (parent_width + 2.0).ln();
+    (MAGNITUDES * (EVENLY_SPREAD * even + (1.0 - EVENLY_SPREAD) * skewed)).ln()
+}

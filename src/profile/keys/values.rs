@@ -1,0 +1,172 @@
+//! A column's values as a sorted set of integer codes, and how one such set fits into another.
+//! A whole number is its own code, however it is typed; anything else is hashed.
+
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
+
+use crate::db::Value;
+use crate::text::grouped;
+
+/// Hashes lie below this, apart from the numbers.
+const HASHES_END: i64 = i64::MIN / 2;
+/// Numbers that often stand for "none" in a column that cannot be `NULL`.
+const PLACEHOLDERS: [i64; 2] = [0, -1];
+
+pub(super) fn hashed(value: impl Hash) -> i64 {
+    i64::MIN + (BuildHasherDefault::<DefaultHasher>::default().hash_one(value) >> 2) as i64
+}
+
+/// None for `NULL`, and for the empty text that stands for it in files.
+pub(super) fn code(value: &Value) -> Option<i64> {
+    match value {
+        Value::Null => None,
+        Value::Integer(number) => Some(*number),
+        Value::Real(number) if number.fract() == 0.0 => Some(*number as i64),
+        Value::Real(number) => Some(hashed(number.to_bits())),
+        Value::Text(text) => match text.trim_end() {
+            "" => None,
+            text => Some(text.parse().unwrap_or_else(|_| hashed(text))),
+        },
+        Value::Blob(bytes) => Some(hashed(bytes)),
+    }
+}
+
+/// The distinct values in some rows of a table.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Values {
+    codes: Vec<i64>,
+    /// How many of the rows had a value.
+    pub present: usize,
+    /// The share of the table that the rows make up.
+    pub read: f64,
+}
+
+/// How a child's values lie among a parent's.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Fit {
+    /// The child's distinct values that were looked for.
+    pub tested: usize,
+    pub found: usize,
+    /// The share of them that the parent holds: an estimate, unless `basis` is `Whole`.
+    pub share: f64,
+    pub basis: Basis,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Basis {
+    Whole,
+    /// The parent is too large to read, but has few gaps between its least and greatest number.
+    Range,
+    /// The parent is too large to read, so only a part of it was searched.
+    Part,
+}
+
+impl Values {
+    pub fn new(codes: impl IntoIterator<Item = Option<i64>>, read: f64) -> Self {
+        let mut codes: Vec<i64> = codes.into_iter().flatten().collect();
+        let present = codes.len();
+        codes.sort_unstable();
+        codes.dedup();
+        Self { codes, present, read }
+    }
+
+    /// Adds values from other rows, which may be among those already counted.
+    pub fn widen(&mut self, other: &Self) {
+        let before = self.codes.len();
+        self.codes.extend(&other.codes);
+        self.codes.sort();
+        self.codes.dedup();
+        self.present += self.codes.len() - before;
+    }
+
+    pub fn distinct(&self) -> usize {
+        self.codes.len()
+    }
+
+    /// About how many distinct values the whole column has, if they seldom repeat.
+    pub fn size(&self) -> f64 {
+        self.codes.len() as f64 / self.read.max(1e-9)
+    }
+
+    pub fn repeats(&self) -> bool {
+        self.codes.len() < self.present
+    }
+
+    /// The least and greatest value, if all are whole numbers.
+    pub fn range(&self) -> Option<(f64, f64)> {
+        let (&least, &greatest) = (self.codes.first()?, self.codes.last()?);
+        (least > HASHES_END).then_some((least as f64, greatest as f64))
+    }
+
+    /// The share of the numbers from `low` to `high` that the whole column holds.
+    pub fn density(&self, (low, high): (f64, f64)) -> f64 {
+        match self.range() {
+            Some((least, greatest)) if self.read < 1.0 => self.size() / (greatest - least + 1.0),
+            _ => self.between(low, high) as f64 / (high - low + 1.0),
+        }
+        .min(1.0)
+    }
+
+    fn between(&self, low: f64, high: f64) -> usize {
+        let below = self.codes.partition_point(|&code| (code as f64) < low);
+        self.codes.partition_point(|&code| code as f64 <= high).saturating_sub(below)
+    }
+
+    fn holds(&self, code: i64) -> bool {
+        self.codes.binary_search(&code).is_ok()
+    }
+
+    /// A quick look at a few values, to rule out most pairs of columns.
+    pub fn may_fit(&self, parent: &Self) -> bool {
+        let step = self.codes.len().div_ceil(4).max(1);
+        let few = || self.codes.iter().rev().step_by(step);
+        match parent.range() {
+            _ if self.codes.is_empty() || parent.codes.is_empty() => false,
+            Some((low, high)) if few().any(|&code| code as f64 > high * 1.1 + low.abs()) => false,
+            _ => parent.read < 1.0 || few().filter(|&&code| !parent.holds(code)).count() <= 1,
+        }
+    }
+
+    /// None if too little is known of either side to tell.
+    pub fn fit(&self, parent: &Self) -> Option<Fit> {
+        let spare = |&&code: &&i64| self.holds(code) && !parent.holds(code);
+        let tested = self.codes.len() - PLACEHOLDERS.iter().filter(spare).count();
+        if tested == 0 || parent.codes.is_empty() {
+            return None;
+        }
+        let fit = |found: usize, expected: f64, basis| {
+            Some(Fit { tested, found, share: (found as f64 / expected).min(1.0), basis })
+        };
+        let found = || self.codes.iter().filter(|&&code| parent.holds(code)).count();
+        match parent.range() {
+            Some((low, high)) if parent.read >= 1.0 && parent.size() == high - low + 1.0 => {
+                fit(self.between(low, high), tested as f64, Basis::Whole)
+            }
+            _ if parent.read >= 1.0 => fit(found(), tested as f64, Basis::Whole),
+            Some((low, high)) if parent.density((low, high)) > 0.3 => {
+                // The true ends lie a little beyond those of a sample.
+                let margin = (high - low) * 0.01;
+                let inside = self.between((low - margin).max(low.min(1.0)), high + margin);
+                fit(inside.min(tested), tested as f64, Basis::Range)
+            }
+            _ => {
+                // References are seldom spread evenly, so half the even share is enough.
+                let (found, expected) = (found(), tested as f64 * parent.read / 2.0);
+                fit(found, expected, Basis::Part).filter(|_| found > 0 || expected > 3.0)
+            }
+        }
+    }
+}
+
+impl std::fmt::Display for Fit {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let (found, tested) = (grouped(self.found as u64), grouped(self.tested as u64));
+        let percent = self.found * 100 / self.tested;
+        match (self.basis, self.tested, self.found) {
+            (Basis::Part, ..) => write!(f, "{found} of {tested} values are in the rows read"),
+            (Basis::Range, ..) => write!(f, "{percent}% of {tested} values are in its range"),
+            (Basis::Whole, 1, 1) => f.write_str("its one value matches"),
+            (Basis::Whole, _, 0) => f.write_str("no values match"),
+            (Basis::Whole, ..) => write!(f, "{percent}% of {tested} values match"),
+        }
+    }
+}
