@@ -1,5 +1,10 @@
 //! The built-in academic database.
+//! It is made in memory at each start, by the script in `assets/demo.sql`.
 
-pub(super) fn open() -> super::Result<std::sync::Arc<dyn super::Database>> {
-    Err(super::Error::Source("this build has no demo database".into()))
+use std::sync::Arc;
+
+use super::{Database, Result};
+
+pub(super) fn open() -> Result<Arc<dyn Database>> {
+    super::from_script("demo", include_str!("../../assets/demo.sql"))
 }
