@@ -1,7 +1,7 @@
 //! Keys of several columns, and the column sets that identify a link table's rows.
 //! A table with no identifier of its own is taken to start with the columns that make one.
 
-use super::identifiers::{Identifier, Naming};
+use super::identifiers::Identifier;
 use super::names::Likeness;
 use super::single::containment;
 use super::survey::{Scan, Survey};
@@ -46,9 +46,8 @@ pub(super) fn identifier(survey: &Survey, table: TableId) -> Option<Vec<ColumnId
 pub(super) fn find(survey: &Survey, identifiers: &[Identifier]) -> db::Result<Vec<Candidate>> {
     let mut tables = survey.base_tables();
     let children: Vec<_> = tables.iter().copied().filter(|&id| !survey.is_linked(id)).collect();
-    let own = |it: &&Identifier| matches!(it.origin, Naming::Own | Naming::Neutral);
-    let identified: Vec<_> =
-        identifiers.iter().filter(own).filter(|it| it.main && !it.values.repeats()).collect();
+    let own = |it: &&Identifier| it.main && it.is_own() && !it.values.repeats();
+    let identified: Vec<_> = identifiers.iter().filter(own).collect();
     tables.retain(|&table| identified.iter().all(|it| it.table != table));
     let found = in_parallel(&tables, |&parent| references_to(survey, parent, &children));
     Ok(found.into_iter().collect::<db::Result<Vec<_>>>()?.concat())

@@ -38,6 +38,11 @@ pub(super) enum Naming {
 }
 
 impl Identifier {
+    /// It is not another table's identifier.
+    pub fn is_own(&self) -> bool {
+        matches!(self.origin, Naming::Own | Naming::Neutral)
+    }
+
     /// The log odds of its being referred to, against a table's own main identifier.
     pub fn weight(&self, survey: &Survey) -> f64 {
         let rank = match (self.main, survey.name(self.column).marker) {
@@ -88,10 +93,12 @@ impl<'a> Owners<'a> {
         let (name, table) = (survey.name(column), survey.table_of(column));
         let own = name.likeness(survey.table_name(table));
         let first = survey.schema.table(table).columns.first() == Some(&column);
+        let unique = survey.profile.summary(column).all_distinct();
         match (own, self.best.get(name.joined.as_str())) {
             _ if name.joined.is_empty() && name.marker.is_some() => Naming::Own,
             (Some(Likeness::Same), _) => Naming::Own,
-            (Some(own), best) if first && best.is_none_or(|&best| own <= best) => Naming::Own,
+            (Some(_), None) if first => Naming::Own,
+            (Some(own), Some(&best)) if first && unique && own <= best => Naming::Own,
             (_, None) => Naming::Neutral,
             _ if first && self.has_dependants(survey, table) => Naming::Subtype,
             _ => Naming::Borrowed,
@@ -161,7 +168,10 @@ fn of_table(survey: &Survey, owners: &Owners, table: TableId) -> db::Result<Vec<
         let nearly = origin == Naming::Own && values.distinct() * 2 > values.present;
         if !values.repeats() || nearly && survey.name(column).marker.is_some() {
             let main = found.is_empty() && promise >= MAIN;
-            found.push(Identifier { column, table, values, main, origin });
+            // In an empty table every column is unique.
+            if main || values.present > 0 {
+                found.push(Identifier { column, table, values, main, origin });
+            }
         }
     }
     Ok(found)

@@ -5,6 +5,7 @@ mod composite;
 mod identifiers;
 mod links;
 mod names;
+mod orphans;
 mod single;
 mod survey;
 #[cfg(test)]
@@ -53,6 +54,7 @@ pub(super) fn add(profile: &mut Profile, links: &[String], cancel: &Cancel) -> d
     let identifiers = identifiers::find(&survey)?;
     let mut candidates = single::find(&survey, &identifiers);
     candidates.extend(composite::find(&survey, &identifiers)?);
+    candidates.extend(orphans::find(&survey, &identifiers, &candidates));
     drop_reversed(&survey, &mut candidates);
     discount_covered(&mut candidates);
     discount_undeclared(&survey, &mut candidates);
@@ -94,9 +96,9 @@ fn discount_covered(candidates: &mut [Candidate]) {
             wide.child.len() > candidate.child.len()
                 && candidate.child.iter().all(|id| wide.child.contains(id))
         };
-        if wide.iter().any(covers) {
-            candidate.confidence *= COVERED;
-        }
+        let covered =
+            wide.iter().filter(|it| covers(it)).map(|it| it.confidence).fold(0.0, f64::max);
+        candidate.confidence *= 1.0 - (1.0 - COVERED) * covered;
     }
 }
 

@@ -27,10 +27,12 @@ const MEASURES: &str = "count cnt qty quantity amount amt price cost total sum s
     percent percentage level position sequence seq point flag is has population area \
     capacity salary stock unit version revision";
 const OWN_KIND: &str = "parent super sup manager mgr supervisor boss report next previous prev \
-    predecessor successor mentor spouse father mother reply original root";
+    predecessor successor mentor spouse father mother reply";
 const ROLES: &str = "by owner manager mgr supervisor rep representative agent assignee assigned \
     reporter creator author editor reviewer approver sender recipient buyer seller driver \
     advisor adviser instructor teacher leader head captain winner loser follower friend";
+/// Words that end the names of many unrelated things.
+const KINDS: &str = "type status category kind class group name date detail";
 const PEOPLE: &str = "user person employee emp staff member account faculty player";
 
 fn among(list: &str, word: &str) -> bool {
@@ -113,6 +115,10 @@ impl Name {
         matches!(self.joined.as_str(), "" | "name")
     }
 
+    pub fn is_one_word(&self) -> bool {
+        self.stem.len() == 1
+    }
+
     pub fn same_as(&self, other: &Self) -> bool {
         self.joined == other.joined && self.marker == other.marker
     }
@@ -142,16 +148,21 @@ impl Name {
             Some(Likeness::Same)
         } else if self.stem.ends_with(&thing.stem) || theirs.len() > 3 && mine.ends_with(theirs) {
             Some(Likeness::Qualified)
-        } else if head == their_head || short(head, their_head) || short(mine, theirs) {
+        } else if thing.stem.ends_with(&self.stem) && !among(KINDS, head) {
             Some(Likeness::Short)
-        } else if thing.stem.contains(head) || self.contains(thing) {
+        } else if thing.contains(self) || self.contains(thing) {
+            Some(Likeness::Part)
+        } else if short(head, their_head) || short(mine, theirs) {
+            Some(Likeness::Short)
+        } else if thing.stem.contains(head) && !among(KINDS, head) {
             Some(Likeness::Part)
         } else {
             let initials = || thing.stem.iter().filter_map(|word| word.chars().next());
             let lettered =
                 self.marker.is_some() && (theirs.starts_with(mine) || mine.chars().eq(initials()));
             let akin = |word: &String| thing.stem.iter().any(|other| share_root(word, other));
-            (lettered || self.stem.iter().any(akin)).then_some(Likeness::Faint)
+            (lettered || self.stem.iter().filter(|word| !among(KINDS, word)).any(akin))
+                .then_some(Likeness::Faint)
         }
     }
 }

@@ -20,6 +20,8 @@ struct Child<'a> {
     values: Values,
     /// The column as an identifier of its own table.
     identifier: Option<&'a Identifier>,
+    /// It is `id` or `film_id` in `film`.
+    named_for_own_table: bool,
 }
 
 struct Rival<'a> {
@@ -41,14 +43,19 @@ pub(super) fn find(survey: &Survey, identifiers: &[Identifier]) -> Vec<Candidate
     let found = in_parallel(&columns, |&column| {
         let identifier = identifiers.iter().find(|identifier| identifier.column == column);
         let (table, values) = (survey.table_of(column), survey.sampled(column));
-        Child { column, table, values, identifier }.parents(survey, identifiers)
+        let name = survey.name(column);
+        let named_for_own_table = name.marker.is_some()
+            && name.joined == survey.table_name(table).joined
+            || name.joined.is_empty() && identifier.is_some_and(|it| it.main);
+        Child { column, table, values, identifier, named_for_own_table }
+            .parents(survey, identifiers)
     });
     found.into_iter().flatten().collect()
 }
 
 impl Child<'_> {
     fn parents(&self, survey: &Survey, identifiers: &[Identifier]) -> Vec<Candidate> {
-        if self.identifies_own_rows() && survey.is_linked(self.table) {
+        if self.named_for_own_table && survey.is_linked(self.table) {
             return Vec::new();
         }
         let mut rivals: Vec<Rival> =
@@ -70,21 +77,21 @@ impl Child<'_> {
         kept.take(KEPT).map(candidate).collect()
     }
 
-    fn identifies_own_rows(&self) -> bool {
-        self.identifier.is_some_and(|it| it.main && it.origin == Naming::Own)
+    fn is_own_identifier(&self) -> bool {
+        self.identifier.is_some_and(|it| it.main && it.is_own())
     }
 
     fn prior(&self, survey: &Survey) -> f64 {
         let name = survey.name(self.column);
-        let main = self.identifier.is_some_and(|it| it.main && it.origin == Naming::Neutral);
+
         let title = !self.values.repeats() && self.values.present > 10;
         let plain = match self.values.range() {
             Some(_) => WEIGHTS.plain_number,
             None => WEIGHTS.plain_text,
         };
         match name.marker {
-            _ if self.identifies_own_rows() => WEIGHTS.own_identifier,
-            Some(_) if main => WEIGHTS.marked_number,
+            _ if self.named_for_own_table => WEIGHTS.own_identifier,
+            Some(_) if self.is_own_identifier() => WEIGHTS.marked_number,
             Some(Marker::Id) => WEIGHTS.marked_id,
             Some(Marker::Code) => WEIGHTS.marked_code,
             Some(Marker::Number) => WEIGHTS.marked_number,
@@ -116,39 +123,47 @@ impl Child<'_> {
         Some(Rival { parent, names, fit, weight })
     }
 
+    /// The weight of the names. Loose likenesses count only where the values bear them out.
     fn names(&self, survey: &Survey, parent: &Identifier) -> f64 {
         let (name, key) = (survey.name(self.column), survey.name(parent.column));
         let (here, there) = (survey.table_name(self.table), survey.table_name(parent.table));
+        let borne_out = || self.values.may_fit(&parent.values);
+        let doubtful = name.marker != Some(Marker::Id) || self.is_own_identifier();
         let likeness = match name.likeness(there) {
             Some(_) if there.is_pair(here, name) => Some(Likeness::Same),
+            Some(loose) if loose > Likeness::Qualified && doubtful => borne_out().then_some(loose),
             likeness => likeness,
         };
+        if parent.table == self.table {
+            let named = likeness.is_some_and(|it| it <= Likeness::Short)
+                || name.joined.ends_with(&key.joined) && !key.is_generic();
+            return match (name.own_kind, named) {
+                (true, true) => WEIGHTS.own_kind + WEIGHTS.table_mentioned,
+                (true, false) if name.marker.is_none() || name.is_one_word() => WEIGHTS.own_kind,
+                (false, true) if name.marker == Some(Marker::Id) => WEIGHTS.personal,
+                _ if name.personal && there.personal => WEIGHTS.personal,
+                _ => WEIGHTS.same_table,
+            };
+        }
         let by_table = likeness.map_or(0.0, |likeness| WEIGHTS.likeness[likeness as usize]);
         let by_column = match name.likeness(key) {
             _ if key.is_generic() || name.marker.is_some() != key.marker.is_some() => 0.0,
             // Two tables may both have a `description` without being linked by it.
             _ if key.marker.is_none() && !parent.main => 0.0,
+            Some(_) if name.marker != key.marker && !borne_out() => 0.0,
             Some(Likeness::Same) => WEIGHTS.same_column,
             Some(Likeness::Qualified) => WEIGHTS.qualified_column,
             _ => 0.0,
         };
         let by_role = if name.personal && there.personal { WEIGHTS.personal } else { 0.0 };
-        let best = by_table.max(by_column).max(by_role);
-        if parent.table == self.table {
-            return match name.own_kind {
-                true => best.max(WEIGHTS.own_kind) + WEIGHTS.table_mentioned,
-                // `product_number` in `product` describes the row itself.
-                false if likeness >= Some(Likeness::Short) || name.marker > Some(Marker::Id) => {
-                    WEIGHTS.same_table
-                }
-                false => best + WEIGHTS.same_table,
-            };
-        }
-        // A table's identifier is named after that table, whatever others it resembles.
-        let best = if self.identifies_own_rows() { best.min(WEIGHTS.personal) } else { best };
-        let mentioned = f64::from(here.extends(there))
-            - f64::from(there.extends(here) && self.identifier.is_some());
-        best + mentioned * WEIGHTS.table_mentioned
+        let best = match by_table.max(by_column).max(by_role) {
+            best if best > 0.0 && !parent.main && !borne_out() => 0.0,
+            // A table's identifier is named after that table, whatever others it resembles.
+            best if self.named_for_own_table => best.min(WEIGHTS.personal),
+            best => best,
+        };
+        let reversed = self.identifier.is_some() && there.extends(here);
+        best + (f64::from(here.extends(there)) - f64::from(reversed)) * WEIGHTS.table_mentioned
     }
 
     fn types(&self, survey: &Survey, parent: &Identifier) -> f64 {
@@ -172,16 +187,17 @@ impl Child<'_> {
             _ if fit.found == 0 => 0.0,
             (Some(mine), Some(theirs)) => {
                 let width = |(low, high): (f64, f64)| high - low + 1.0;
-                let density = parent.density(if fit.found > 2 { mine } else { theirs });
-                let gaps = -found * density.max(1e-9).ln() * fit.share.powi(4);
+                let gaps =
+                    beyond_chance(fit, parent.density(if fit.found > 2 { mine } else { theirs }));
                 let far_from_one = (theirs.0.abs() / width(theirs)).ln_1p();
                 // Any two tables of one size number their rows alike.
-                let counter =
-                    self.identifier.is_some_and(|it| it.main && it.origin != Naming::Borrowed);
+                let counter = self.named_for_own_table
+                    || self.identifier.is_some_and(|it| it.main && it.origin != Naming::Borrowed);
                 let spread = if counter { 0.0 } else { spread(width(mine), width(theirs), found) };
                 gaps + far_from_one + spread
             }
-            _ => 2.0 + 1.5 * found.ln(),
+            (Some(_), None) => 0.0,
+            (None, _) => 2.0 + 1.5 * found.ln(),
         };
         weight.min(WEIGHTS.coincidence) * fit.share
     }
@@ -218,6 +234,16 @@ pub(super) fn containment(share: f64) -> f64 {
         (share <= to).then(|| low + (high - low) * (share - from) / (to - from))
     };
     WEIGHTS.containment.windows(2).find_map(between).unwrap_or(0.0)
+}
+
+/// The log likelihood ratio of so many matches against hitting the parent's numbers at random.
+fn beyond_chance(fit: Fit, density: f64) -> f64 {
+    let (share, density) = (fit.share, density.max(1e-9));
+    // A sample's luck, or a parent that is denser at one end, explains a small excess.
+    if share <= density || share < 1.0 && share < density + 0.2 {
+        return 0.0;
+    }
+    fit.found as f64 * (share / density).ln()
 }
 
 /// Small ranges contain each other by accident, but seldom end together. Most keys spread over all

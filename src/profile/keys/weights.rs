@@ -90,6 +90,6 @@ pub(super) const WEIGHTS: Weights = Weights {
     tighter: 5.0,
 
     composite_named: -0.5,
-    composite_shared: -2.5,
+    composite_shared: -3.5,
     composite_sibling: -5.5,
 };
