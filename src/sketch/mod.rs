@@ -1,59 +1,63 @@
 //! Text to `Sketch` (holes, soft constraints, spans, diagnostics), and a filled `Sketch` to SQL.
 //! Nothing here knows a database: names come in through a `Catalog`.
+//!
+//! `lexer` gives tokens, `syntax` a tree, and `resolve` the `model` for the engine along with a
+//! `plan`, by which `render` splices fillings into the user's own text.
 
 mod catalog;
 mod diagnostic;
 mod filling;
+mod highlight;
+mod keywords;
+mod lexer;
+mod limits;
 mod model;
+mod pattern;
+mod plan;
+mod render;
+mod resolve;
+mod syntax;
+#[cfg(test)]
+mod tests;
 
 pub use catalog::{Catalog, CatalogTable, Dialect};
 pub use diagnostic::{Diagnostic, Span};
 pub use filling::{ColumnFill, Filling, JoinFill, Rendered, TableUse};
+pub use highlight::{Highlight, highlight};
+pub use limits::MAX_BYTES;
 pub use model::*;
 
-/// What a stretch of a sketch is, for colouring.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Highlight {
-    Keyword,
-    Name,
-    Number,
-    Text,
-    Comment,
-    Punctuation,
-    /// A hole, with the name that `Hole::name` has for it.
-    Hole(String),
-    /// Braces, operators and words of a soft constraint.
-    Constraint,
-}
-
-/// Splits any text, finished or not, into stretches in order. Space between them is left out.
-pub fn highlight(_text: &str, _dialect: Dialect) -> Vec<(Span, Highlight)> {
-    todo!()
-}
+use lexer::Kind;
+use render::{Form, Writer};
 
 impl Sketch {
-    pub fn parse(_text: &str, _catalog: &Catalog) -> Result<Sketch, Diagnostic> {
-        todo!()
+    pub fn parse(text: &str, catalog: &Catalog) -> Result<Sketch, Diagnostic> {
+        limits::check_size(text)?;
+        let tokens = lexer::tokens(text, catalog.dialect).into_iter();
+        let (comments, tokens): (Vec<_>, Vec<_>) = tokens.partition(|t| t.kind == Kind::Comment);
+        let closes = limits::check_tokens(text, &tokens)?;
+        let statement = syntax::parse(text, &tokens, &closes, catalog.dialect)?;
+        resolve::resolve(text, &tokens, &comments, &statement, catalog)
     }
 
     /// SQL that runs, in the user's layout. Every hole must be filled and every join complete.
-    pub fn to_sql(&self, _filling: &Filling, _catalog: &Catalog) -> Rendered {
-        todo!()
+    pub fn to_sql(&self, filling: &Filling, catalog: &Catalog) -> Rendered {
+        Writer::new(self, filling, catalog, Form::Sql).whole()
     }
 
     /// The sketch refined as far as `filling` goes, soft constraints kept. It parses again.
-    pub fn to_sketch(&self, _filling: &Filling, _catalog: &Catalog) -> Rendered {
-        todo!()
+    pub fn to_sketch(&self, filling: &Filling, catalog: &Catalog) -> Rendered {
+        Writer::new(self, filling, catalog, Form::Sketch).whole()
     }
 
     /// A query whose one column is the values that a soft constraint speaks of: its subject over
     /// the joined, selected or projected rows. None where those rows depend on an outer query.
     pub fn constraint_rows(
         &self,
-        _constraint: usize,
-        _filling: &Filling,
-        _catalog: &Catalog,
+        constraint: usize,
+        filling: &Filling,
+        catalog: &Catalog,
     ) -> Option<String> {
-        todo!()
+        Writer::new(self, filling, catalog, Form::Sql).subject_rows(constraint)
     }
 }

@@ -1,6 +1,7 @@
 //! What a sketch says, as plain data: its holes, where each may look, and how each is used.
 
 use super::Span;
+use super::plan::Plan;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct HoleId(pub usize);
@@ -19,6 +20,7 @@ pub struct Sketch {
     pub branches: Vec<Branches>,
     /// Every alias, CTE name and table name that the user wrote, in lower case.
     pub reserved: Vec<String>,
+    pub(super) plan: Plan,
 }
 
 /// What a hole stands for.
@@ -50,6 +52,8 @@ pub struct Hole {
     /// For a column that the user named beside a table hole (`title`, `author.name`): the
     /// (table, column) pairs that the name can mean. The user does not see it as a hole.
     pub named: Option<Vec<(usize, usize)>>,
+    /// For `a.??c` where `a` is one of the tables pinned to a table hole: its place in `pinned`.
+    pub pinned: Option<usize>,
     /// For a value hole, the column that it is compared with.
     pub compared_with: Option<Operand>,
     pub uses: Vec<Use>,
@@ -74,6 +78,23 @@ pub enum Literal {
     Text(String),
 }
 
+impl Literal {
+    /// The constant as SQL, the same in both dialects.
+    pub fn sql(&self) -> String {
+        match self {
+            Self::Integer(number) => number.to_string(),
+            Self::Real(number) if number.is_nan() => "NULL".to_owned(),
+            Self::Real(number) if number.is_infinite() => format!("{}e999", number.signum() * 9.0),
+            Self::Real(number) => format!("{number:?}"),
+            // A NUL would end the statement. Only SQLite can hold one.
+            Self::Text(text) if text.contains('\0') => {
+                format!("('{}')", text.replace('\'', "''").replace('\0', "' || char(0) || '"))
+            }
+            Self::Text(text) => format!("'{}'", text.replace('\'', "''")),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operator {
     Equal,
@@ -82,6 +103,19 @@ pub enum Operator {
     AtMost,
     AtLeast,
     Greater,
+}
+
+impl Operator {
+    /// The operator that says the same with its two sides swapped.
+    pub(super) fn turned(self) -> Self {
+        match self {
+            Self::Less => Self::Greater,
+            Self::AtMost => Self::AtLeast,
+            Self::AtLeast => Self::AtMost,
+            Self::Greater => Self::Less,
+            Self::Equal | Self::NotEqual => self,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,0 +1,229 @@
+//! Splits any text into tokens. It never fails: what is wrong becomes a `Broken` token, so the
+//! editor can colour a sketch that is half typed.
+
+use std::collections::HashSet;
+
+use super::{Dialect, HoleKind, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Word,
+    /// A name in quotes or brackets. In double quotes it may yet turn out to be a string.
+    Quoted,
+    Text,
+    /// A constant whose value says nothing here: a blob, a bit string, a string with escapes.
+    Opaque,
+    Number,
+    /// With the kind written after it, if any.
+    Hole(Option<HoleKind>),
+    Symbol,
+    Comment,
+    Broken(Fault),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fault {
+    UnclosedQuote,
+    UnclosedComment,
+    UnknownHoleKind,
+    Parameter,
+    Stray,
+}
+
+#[derive(Clone, Debug)]
+pub struct Token {
+    pub kind: Kind,
+    pub span: Span,
+    /// Without quotes; a word as the dialect folds it; a hole's name.
+    pub value: String,
+}
+
+impl Token {
+    /// Whether this is the given keyword or symbol.
+    pub fn is(&self, text: &str) -> bool {
+        matches!(self.kind, Kind::Word | Kind::Symbol) && self.value.eq_ignore_ascii_case(text)
+    }
+
+    pub fn is_any(&self, texts: &[&str]) -> bool {
+        texts.iter().any(|text| self.is(text))
+    }
+
+    pub fn is_hole(&self) -> bool {
+        matches!(self.kind, Kind::Hole(_))
+    }
+}
+
+/// Each before any that it starts with.
+const SYMBOLS: &[&str] = &[
+    "!~~*", "->>", "#>>", "!~*", "!~~", "~~*", "<->", "||/", "<=", ">=", "<>", "!=", "==", "||",
+    "<<", ">>", "->", "::", "~=", "~*", "!~", "~~", "#>", "#-", "@>", "<@", "@@", "@?", "&&", "?|",
+    "?&", "^@", "=>", "|/", "(", ")", "{", "}", "[", "]", ",", ";", ".", "+", "-", "*", "/", "%",
+    "<", ">", "=", "&", "|", "~", "^", "#", "@", "?", ":", "∈", "≲", "≳", "≃", "≤", "≥", "≈", "∧",
+];
+
+pub fn tokens(text: &str, dialect: Dialect) -> Vec<Token> {
+    let mut tokens = Vec::new();
+    let (mut start, mut in_braces) = (0, false);
+    while let Some(rest) = text.get(start..) {
+        let trimmed = rest.trim_start_matches(is_space);
+        let Some(first) = trimmed.chars().next() else { break };
+        start += rest.len() - trimmed.len();
+        let (kind, length, value) = next(trimmed, first, dialect, in_braces);
+        in_braces = (in_braces || first == '{') && first != '}';
+        tokens.push(Token { kind, span: start..start + length, value });
+        start += length;
+    }
+    name_bare_holes(&mut tokens);
+    tokens
+}
+
+/// Text pasted from a page often has no-break spaces, or a byte order mark.
+pub fn is_space(letter: char) -> bool {
+    letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{200b}')
+}
+
+pub fn is_name_part(letter: char) -> bool {
+    match letter {
+        '_' | '$' => true,
+        '∈' | '≲' | '≳' | '≃' | '≤' | '≥' | '≈' | '∧' | '‘' | '’' | '“' | '”' => {
+            false
+        }
+        _ if letter.is_ascii() => letter.is_ascii_alphanumeric(),
+        _ => !is_space(letter) && !letter.is_control(),
+    }
+}
+
+/// The length of the name that `text` starts with.
+fn name_length(text: &str) -> usize {
+    text.find(|letter| !is_name_part(letter)).unwrap_or(text.len())
+}
+
+/// A token's kind, length and value.
+type Lexed = (Kind, usize, String);
+
+fn next(rest: &str, first: char, dialect: Dialect, in_braces: bool) -> Lexed {
+    let verbatim = |kind, length: usize| (kind, length, rest[..length].to_owned());
+    let after = &rest[first.len_utf8()..];
+    let sqlite = dialect == Dialect::Sqlite;
+    match first {
+        '?' if after.starts_with('?') => hole(rest),
+        '-' if after.starts_with('-') => {
+            verbatim(Kind::Comment, rest.lines().next().map_or(rest.len(), str::len))
+        }
+        '/' if after.starts_with('*') => block_comment(rest, !sqlite),
+        '\'' => quoted(rest, 1, '\'', Kind::Text, false),
+        '"' => quoted(rest, 1, '"', Kind::Quoted, in_braces),
+        '`' if sqlite => quoted(rest, 1, '`', Kind::Quoted, false),
+        '[' if sqlite => quoted(rest, 1, ']', Kind::Quoted, false),
+        'x' | 'X' if after.starts_with('\'') => quoted(rest, 2, '\'', Kind::Opaque, false),
+        'b' | 'B' | 'e' | 'E' | 'n' | 'N' if !sqlite && after.starts_with('\'') => {
+            quoted(rest, 2, '\'', Kind::Opaque, matches!(first, 'e' | 'E'))
+        }
+        'u' | 'U' if !sqlite && after.starts_with("&'") => {
+            quoted(rest, 3, '\'', Kind::Opaque, false)
+        }
+        '$' if !sqlite => dollar_quoted(rest),
+        '?' | '$' | ':' | '@' if sqlite && (first == '?' || name_length(after) > 0) => {
+            verbatim(Kind::Broken(Fault::Parameter), 1 + name_length(after))
+        }
+        '0'..='9' => verbatim(Kind::Number, number_length(rest)),
+        '.' if after.starts_with(|next: char| next.is_ascii_digit()) => {
+            verbatim(Kind::Number, number_length(rest))
+        }
+        _ if is_name_part(first) && first != '$' => {
+            let word = &rest[..name_length(rest)];
+            let folded = if sqlite { word.to_owned() } else { word.to_ascii_lowercase() };
+            (Kind::Word, word.len(), folded)
+        }
+        _ => {
+            // In `@??x` the question marks belong to the hole.
+            let fits = |symbol: &&&str| {
+                rest.starts_with(**symbol) && !(**symbol == "@?" && after.starts_with("??"))
+            };
+            match SYMBOLS.iter().find(fits) {
+                Some(symbol) => verbatim(Kind::Symbol, symbol.len()),
+                None => verbatim(Kind::Broken(Fault::Stray), first.len_utf8()),
+            }
+        }
+    }
+}
+
+fn hole(rest: &str) -> Lexed {
+    let end = 2 + name_length(&rest[2..]);
+    let name = rest[2..end].to_owned();
+    let Some(after) = rest[end..].strip_prefix(':').filter(|after| !after.starts_with(':')) else {
+        return (Kind::Hole(None), end, name);
+    };
+    let word = &after[..name_length(after)];
+    let kind = match word.to_ascii_lowercase().as_str() {
+        "table" => Kind::Hole(Some(HoleKind::Table)),
+        "column" => Kind::Hole(Some(HoleKind::Column)),
+        "value" => Kind::Hole(Some(HoleKind::Value)),
+        _ => Kind::Broken(Fault::UnknownHoleKind),
+    };
+    (kind, end + 1 + word.len(), name)
+}
+
+/// A doubled `close` stands for itself. With `backslashes`, so does one after a backslash, and
+/// the backslash is kept, as a regex needs.
+fn quoted(rest: &str, opening: usize, close: char, kind: Kind, backslashes: bool) -> Lexed {
+    let mut value = String::new();
+    let mut letters = rest[opening..].char_indices().peekable();
+    while let Some((at, letter)) = letters.next() {
+        if letter == close && (close == ']' || letters.next_if(|next| next.1 == close).is_none()) {
+            return (kind, opening + at + 1, value);
+        }
+        value.push(letter);
+        if backslashes && letter == '\\' {
+            value.extend(letters.next().map(|next| next.1));
+        }
+    }
+    (Kind::Broken(Fault::UnclosedQuote), rest.len(), close.to_string())
+}
+
+fn dollar_quoted(rest: &str) -> Lexed {
+    let tag_end = rest[1..].find(|letter| letter == '$' || !is_name_part(letter));
+    let Some(tag) = tag_end.and_then(|end| rest.get(..end + 2)).filter(|tag| tag.ends_with('$'))
+    else {
+        return (Kind::Broken(Fault::Parameter), name_length(rest), String::new());
+    };
+    match rest[tag.len()..].split_once(tag) {
+        Some((text, _)) => (Kind::Text, text.len() + 2 * tag.len(), text.to_owned()),
+        None => (Kind::Broken(Fault::UnclosedQuote), rest.len(), tag.to_owned()),
+    }
+}
+
+fn block_comment(rest: &str, nests: bool) -> Lexed {
+    let (mut depth, mut at) = (1, 2);
+    while let Some(pair) = rest.as_bytes().get(at..at + 2) {
+        match pair {
+            b"*/" if depth == 1 => return (Kind::Comment, at + 2, String::new()),
+            b"*/" => (depth, at) = (depth - 1, at + 2),
+            b"/*" if nests => (depth, at) = (depth + 1, at + 2),
+            _ => at += 1,
+        }
+    }
+    (Kind::Broken(Fault::UnclosedComment), rest.len(), String::new())
+}
+
+fn number_length(rest: &str) -> usize {
+    let hexadecimal = rest.starts_with("0x") || rest.starts_with("0X");
+    let mut previous = ' ';
+    let ends = |letter: char| {
+        let exponent = matches!(previous, 'e' | 'E') && matches!(letter, '+' | '-') && !hexadecimal;
+        previous = letter;
+        !(letter.is_ascii_alphanumeric() || matches!(letter, '.' | '_') || exponent)
+    };
+    rest.find(ends).unwrap_or(rest.len())
+}
+
+/// Calls the bare holes `_1`, `_2` and so on, passing over names that are taken.
+fn name_bare_holes(tokens: &mut [Token]) {
+    let holes = tokens.iter().filter(|token| token.is_hole());
+    let taken: HashSet<String> = holes.map(|token| token.value.clone()).collect();
+    let names = (1..).map(|number| format!("_{number}")).filter(|name| !taken.contains(name));
+    let bare = tokens.iter_mut().filter(|token| token.is_hole() && token.value.is_empty());
+    for (token, name) in bare.zip(names) {
+        token.value = name;
+    }
+}

@@ -1,0 +1,357 @@
+//! Decides what each name in an expression is: a column that the user's own tables explain, an
+//! alias, a string in double quotes, or a column that a table hole must supply.
+
+use super::holes::{Side, Wanted};
+use super::query::Analysed;
+use super::*;
+use crate::sketch::syntax::NodeKind;
+
+/// Columns that tables have though no catalog lists them, and constants that read as names.
+const SQLITE_UNLISTED: &[&str] = &["rowid", "oid", "_rowid_", "rank"];
+const POSTGRES_UNLISTED: &[&str] = &["ctid", "xmin", "xmax", "cmin", "cmax", "tableoid"];
+const POSTGRES_CONSTANTS: &[&str] = &["current_role", "current_schema", "system_user"];
+
+/// What surrounds a name within its expression.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Surroundings {
+    /// It is the whole expression.
+    pub alone: bool,
+    pub aggregated: bool,
+    pub beside_hole: bool,
+    pub side: Side,
+}
+
+impl<'a> Resolver<'a> {
+    /// Looks up the names and holes of an expression, leaving its subqueries for later.
+    pub(super) fn analyse(&mut self, expr: &'a Expr, place: Place) -> Result<Analysed<'a>> {
+        let mut terms = Vec::with_capacity(expr.nodes.len());
+        for (node, around) in expr.nodes.iter().zip(self.surroundings(expr)) {
+            terms.push(match &node.kind {
+                NodeKind::Path(path) => self.path(path, &place, around)?,
+                NodeKind::Literal(value, span) => Term::Constant(value.clone(), span.clone()),
+                _ => Term::Other,
+            });
+        }
+        Ok(Analysed { expr, place, terms })
+    }
+
+    fn surroundings(&self, expr: &Expr) -> Vec<Surroundings> {
+        let mut all = vec![Surroundings::default(); expr.nodes.len()];
+        all[expr.root()].alone = true;
+        let is_hole =
+            |&node: &usize| expr.nodes[node].path().is_some_and(|p| self.last(p).is_hole());
+        for (index, node) in expr.nodes.iter().enumerate() {
+            match &node.kind {
+                NodeKind::Call(call) if uses::is_aggregate(call) => {
+                    all[node.first..index].iter_mut().for_each(|inner| inner.aggregated = true);
+                }
+                NodeKind::Compare(_) | NodeKind::In | NodeKind::Between | NodeKind::Pattern(_) => {
+                    let beside_hole = node.children.iter().any(is_hole);
+                    node.children.iter().for_each(|&child| all[child].beside_hole = beside_hole);
+                }
+                _ => {}
+            }
+            if let (NodeKind::Compare(_), &[left, right]) = (&node.kind, &node.children[..])
+                && let (Some(a), Some(b)) = (expr.nodes[left].path(), expr.nodes[right].path())
+                && ![a, b]
+                    .iter()
+                    .any(|path| self.is_value(self.last(path)) || self.may_be_text(path))
+            {
+                let twins = a.len() == 1 && b.len() == 1 && self.word(a[0]) == self.word(b[0]);
+                let twins = twins && is_hole(&left) && is_hole(&right);
+                all[left].side = if twins { Side::Plain } else { Side::Paired };
+                all[right].side = if twins { Side::Twin } else { Side::Paired };
+            }
+        }
+        all
+    }
+
+    fn may_be_text(&self, path: &Path) -> bool {
+        let token = self.last(path);
+        path.len() == 1
+            && token.kind == Kind::Quoted
+            && self.text[token.span.clone()].starts_with('"')
+    }
+
+    pub(super) fn path(
+        &mut self,
+        path: &Path,
+        place: &Place,
+        around: Surroundings,
+    ) -> Result<Term> {
+        let token = self.last(path);
+        let qualifier = &path[..path.len() - 1];
+        if token.is_hole() {
+            return self.hole(path, place, around.side);
+        }
+        if !qualifier.is_empty() {
+            return self.qualified_name(path, place, around.side);
+        }
+        let is_text = self.may_be_text(path);
+        if !(is_text && around.beside_hole) {
+            if let Some(term) = self.bare_name(path, place, around)? {
+                return Ok(term);
+            }
+            if !is_text || self.catalog.knows(&token.value) {
+                return Err(self.unknown_column(path, place.scope));
+            }
+        }
+        let aliases = &self.plan.scopes[place.scope].aliases;
+        let reads_as_name = self.catalog.knows(&token.value)
+            || aliases.iter().any(|alias| self.same(alias, &token.value));
+        self.splice(token.span.clone(), Change::Text(token.value.clone(), reads_as_name));
+        Ok(Term::Constant(Literal::Text(token.value.clone()), token.span.clone()))
+    }
+
+    /// In SQL's order: own columns, aliases, outer columns. Then what a table hole could supply.
+    fn bare_name(
+        &mut self,
+        path: &Path,
+        place: &Place,
+        around: Surroundings,
+    ) -> Result<Option<Term>> {
+        let name = &self.last(path).value;
+        let alias = self.alias(name, place, around);
+        if let Some(item) = alias.as_ref().filter(|_| around.alone && place.clause == Clause::Order)
+        {
+            return Ok(Some(item.operand.map_or(Term::Other, Term::Column)));
+        }
+        let own = self.plan.scopes[place.scope].entries.clone();
+        let nearest = place.only.as_ref().unwrap_or(&own);
+        for entries in [nearest, &own] {
+            if let Some(term) = self.known_column(path, place, entries, None)? {
+                return Ok(Some(term));
+            }
+        }
+        if let Some(item) = alias {
+            return Ok(Some(self.refer_to_alias(path, place, &item, around)));
+        }
+        // Whoever writes `IN (SELECT aid FROM ??)` means the hole's column, not the outer one.
+        let in_condition = matches!(place.clause, Clause::On | Clause::Where | Clause::Having);
+        let key = Key::Named(None, name.to_lowercase());
+        let is_own = self.families.iter().any(|f| f.key == key && f.scope == place.scope);
+        if (is_own || !in_condition)
+            && !self.with_holes(nearest).is_empty()
+            && let Some(term) = self.named_column(path, place, None, None, around.side)?
+        {
+            return Ok(Some(term));
+        }
+        for scope in self.plan.outwards(place.scope).skip(1).collect::<Vec<_>>() {
+            let entries = self.plan.scopes[scope].entries.clone();
+            if let Some(term) = self.known_column(path, place, &entries, None)? {
+                return Ok(Some(term));
+            }
+        }
+        let named = self.named_column(path, place, None, None, around.side)?;
+        Ok(named.or_else(|| self.unlisted(path, place.scope)))
+    }
+
+    fn qualified_name(&mut self, path: &Path, place: &Place, side: Side) -> Result<Term> {
+        let qualifier = path[..path.len() - 1].to_vec();
+        let term = if let Some(entry) = self.qualifier(&qualifier, place.scope)? {
+            match self.known_column(path, place, &[entry], Some(entry))? {
+                Some(term) => Some(term),
+                None => self.named_column(path, place, None, Some(entry), side)?,
+            }
+            .or_else(|| self.unlisted(path, place.scope))
+        } else {
+            let table = self.table_named(&qualifier);
+            let table = table.ok_or_else(|| self.unknown_qualifier(&qualifier, place.scope))?;
+            self.named_column(path, place, Some(table), None, side)?
+        };
+        term.ok_or_else(|| self.unknown_column(path, place.scope))
+    }
+
+    /// The entry that an alias, a table's name or a table hole stands for before a dot.
+    pub(super) fn qualifier(&mut self, path: &Path, scope: usize) -> Result<Option<usize>> {
+        let token = self.last(path);
+        let Some(entry) = self.entry_named(token, scope) else {
+            return if token.is_hole() {
+                Err(self.unknown_qualifier(path, scope))
+            } else {
+                Ok(None)
+            };
+        };
+        if let (true, EntryKind::Site(site)) = (token.is_hole(), self.plan.entries[entry].kind) {
+            self.holes[self.plan.sites[site].hole.0].spans.push(token.span.clone());
+        }
+        Ok(Some(entry))
+    }
+
+    pub(super) fn entry_named(&self, token: &Token, scope: usize) -> Option<usize> {
+        let visible = self.plan.outwards(scope).flat_map(|scope| &self.plan.scopes[scope].entries);
+        visible.copied().find(|&entry| match self.plan.entries[entry].kind {
+            EntryKind::Site(site) if token.is_hole() => {
+                self.holes[self.plan.sites[site].hole.0].name == token.value
+            }
+            _ => !token.is_hole() && self.same(&self.plan.entries[entry].name, &token.value),
+        })
+    }
+
+    fn known_column(
+        &mut self,
+        path: &Path,
+        place: &Place,
+        entries: &[usize],
+        qualifier: Option<usize>,
+    ) -> Result<Option<Term>> {
+        let name = &self.last(path).value;
+        let mut found = entries.iter().filter_map(|&entry| {
+            let merged = self.plan.entries[entry].merged.iter().any(|other| self.same(other, name));
+            let known = self.known_where(entry, |other| self.same(other, name)).into_iter().next();
+            Some((entry, known.filter(|_| !merged || qualifier.is_some())?))
+        });
+        let Some((entry, known)) = found.next() else { return Ok(None) };
+        if let Some((other, _)) = found.next() {
+            // Among the tables pinned to a hole, which one is meant is one more thing to ask.
+            let source = self.plan.entries[entry].source;
+            let open = self.sources[source.0].hole.is_some();
+            if open && source == self.plan.entries[other].source {
+                return Ok(None);
+            }
+            return Err(self.ambiguous(path, [entry, other]));
+        }
+        Ok(Some(self.refer_to_known(path, place.scope, qualifier, entry, known)))
+    }
+
+    pub(super) fn refer_to_known(
+        &mut self,
+        path: &Path,
+        scope: usize,
+        qualifier: Option<usize>,
+        entry: usize,
+        known: Known,
+    ) -> Term {
+        let hole = match known.operand {
+            Some(Operand::Hole(hole)) if self.last(path).is_hole() => Some(hole),
+            _ => None,
+        };
+        self.refer_by(path, scope, qualifier, hole, Target::Column(entry, known.fill));
+        known.operand.map_or(Term::Other, Term::Column)
+    }
+
+    /// The item of the select list that has this alias, if aliases can be used here.
+    fn alias(&self, name: &str, place: &Place, around: Surroundings) -> Option<Selected<'a>> {
+        let items = &self.scopes[place.scope].items;
+        let item =
+            items.iter().find(|item| item.alias.is_some_and(|alias| self.same(alias, name)))?;
+        let is_aggregate = item.expr?.nodes.iter().any(|node| {
+            matches!(&node.kind, NodeKind::Call(call) if uses::is_aggregate(call) || call.windowed)
+        });
+        let usable = match place.clause {
+            Clause::List | Clause::Limit => false,
+            Clause::On | Clause::Where | Clause::Group => !is_aggregate,
+            _ => !(is_aggregate && around.aggregated),
+        };
+        usable.then(|| item.clone())
+    }
+
+    fn refer_to_alias(
+        &mut self,
+        path: &Path,
+        place: &Place,
+        item: &Selected,
+        around: Surroundings,
+    ) -> Term {
+        let root = item.expr.map(|expr| &expr.nodes[expr.root()].kind);
+        let target = Target::Alias {
+            name: self.last(path).value.clone(),
+            expr: item.span.clone(),
+            atomic: around.alone || matches!(root, Some(NodeKind::Path(_) | NodeKind::Call(_))),
+            grouping: around.alone && matches!(place.clause, Clause::Group | Clause::Other),
+        };
+        self.refer_by(path, place.scope, None, None, target);
+        item.operand.map_or(Term::Other, Term::Column)
+    }
+
+    /// A name that some visible table hole could supply, as a hole that the user does not see.
+    fn named_column(
+        &mut self,
+        path: &Path,
+        place: &Place,
+        table: Option<usize>,
+        qualifier: Option<usize>,
+        side: Side,
+    ) -> Result<Option<Term>> {
+        let Some(wanted) = self.named(path, table) else { return Ok(None) };
+        let outer = self.with_holes(&self.columns_around(place.scope));
+        if qualifier.is_none() && (outer.is_empty() || place.clause != Clause::List) {
+            self.imply_from(place.scope)?;
+        }
+        let own = self.with_holes(&qualifier.map_or_else(|| self.columns_at(place), |e| vec![e]));
+        let outer = if qualifier.is_some() { Vec::new() } else { outer };
+        if own.is_empty() && outer.is_empty() {
+            return Ok(None);
+        }
+        self.column_hole(&wanted, path, place, qualifier, [own, outer], side).map(Some)
+    }
+
+    /// The hole for a named column, if any table has such a column.
+    fn named(&self, path: &Path, table: Option<usize>) -> Option<Wanted> {
+        let name = &self.last(path).value;
+        let mut named = self.catalog.columns_named(name);
+        named.retain(|column| table.is_none_or(|table| table == column.0));
+        let span = self.span(path);
+        (!named.is_empty()).then(|| Wanted {
+            key: Key::Named(table, name.to_lowercase()),
+            name: self.text[span.clone()].to_owned(),
+            named: Some(named),
+            span,
+        })
+    }
+
+    /// The column that `USING (name)` means on one side of a join.
+    pub(super) fn using(
+        &mut self,
+        name: usize,
+        side: &[usize],
+        scope: usize,
+    ) -> Result<Option<Operand>> {
+        let is_it = |other: &str| self.same(other, self.word(name));
+        if let Some(known) = side.iter().flat_map(|&entry| self.known_where(entry, is_it)).next() {
+            return Ok(known.operand);
+        }
+        let (path, holes) = (vec![name], self.with_holes(side));
+        match self.named(&path, None).filter(|_| !holes.is_empty()) {
+            Some(wanted) => {
+                let hole = self.member(&wanted, scope, &holes, &[])?;
+                self.holes[hole.0].spans.push(wanted.span);
+                Ok(Some(Operand::Hole(hole)))
+            }
+            None if side.iter().any(|&entry| self.is_open(entry)) => Ok(None),
+            None => Err(Diagnostic::new(
+                format!("one side of this join has no column `{}`", self.word(name)),
+                self.span(&path),
+            )
+            .hint("USING needs the column on both sides; otherwise write ON")),
+        }
+    }
+
+    /// A name that the database may know though the catalog does not: `rowid`, a column of a
+    /// table function, or a whole row.
+    fn unlisted(&mut self, path: &Path, scope: usize) -> Option<Term> {
+        let token = self.last(path);
+        let postgres = self.catalog.dialect == Dialect::Postgres;
+        let hidden = token.is_any(if postgres { POSTGRES_UNLISTED } else { SQLITE_UNLISTED });
+        let fits = |&entry: &usize| !self.is_site(entry) && (hidden || self.is_open(entry));
+        let entry = match path[..] {
+            [.., qualifier, _] => self.entry_named(&self.tokens[qualifier], scope).filter(fits),
+            _ if postgres && token.is_any(POSTGRES_CONSTANTS) => return Some(Term::Other),
+            _ if self.entry_named(token, scope).is_some_and(|entry| !self.is_site(entry)) => {
+                return Some(Term::Other);
+            }
+            _ => {
+                let scopes = self.plan.outwards(scope);
+                scopes.flat_map(|scope| self.plan.scopes[scope].entries.clone()).find(fits)
+            }
+        }?;
+        self.refer_by(
+            path,
+            scope,
+            (path.len() > 1).then_some(entry),
+            None,
+            Target::Unlisted(entry),
+        );
+        Some(Term::Other)
+    }
+}
