@@ -6,10 +6,9 @@ use super::query::Analysed;
 use super::*;
 use crate::sketch::syntax::NodeKind;
 
-/// Columns that tables have though no catalog lists them, and constants that read as names.
+/// Columns that tables have though no catalog lists them.
 const SQLITE_UNLISTED: &[&str] = &["rowid", "oid", "_rowid_", "rank"];
 const POSTGRES_UNLISTED: &[&str] = &["ctid", "xmin", "xmax", "cmin", "cmax", "tableoid"];
-const POSTGRES_CONSTANTS: &[&str] = &["current_role", "current_schema", "system_user"];
 
 /// What surrounds a name within its expression.
 #[derive(Clone, Copy, Default)]
@@ -336,7 +335,7 @@ impl<'a> Resolver<'a> {
         let fits = |&entry: &usize| !self.is_site(entry) && (hidden || self.is_open(entry));
         let entry = match path[..] {
             [.., qualifier, _] => self.entry_named(&self.tokens[qualifier], scope).filter(fits),
-            _ if postgres && token.is_any(POSTGRES_CONSTANTS) => return Some(Term::Other),
+            _ if postgres && token.is_any(syntax::CONSTANTS) => return Some(Term::Other),
             _ if self.entry_named(token, scope).is_some_and(|entry| !self.is_site(entry)) => {
                 return Some(Term::Other);
             }

@@ -95,7 +95,8 @@ impl Resolver<'_> {
             hint
         } else if let Some(&(table, _)) = self.catalog.columns_named(name).first() {
             let table = self.catalog.table_sql(table);
-            format!("{table} has one; add JOIN ?? to have the way there found")
+            let way = if qualifier.is_empty() { "; add JOIN ?? to reach it" } else { "" };
+            format!("{table} has one{way}")
         } else if token.kind == Kind::Word {
             format!("write ??{written} to have the column found, or '{written}' for a string")
         } else {

@@ -31,6 +31,9 @@ const ENDS: &[&str] = &[
 /// Words that are good names, though sqlparser may read a special form into them.
 const SPECIAL: &[&str] = &["interval", "struct", "trim", "map", "lambda", "prior", "approximate"];
 
+/// PostgreSQL's keywords that are values, and that sqlparser reads as names.
+pub const CONSTANTS: &[&str] = &["current_role", "current_schema", "system_user"];
+
 impl Parser<'_> {
     pub(super) fn expr(&mut self) -> Result<Expr> {
         let mut end = self.at;
@@ -71,6 +74,13 @@ impl Parser<'_> {
             return Err(self.expected("an expression"));
         }
         let (nodes, openings) = lower::lower(&parsed, self.tokens, self.dialect);
+        // Where a keyword leads nowhere, sqlparser falls back on reading it as a name.
+        let mut names = nodes.iter().filter_map(Node::path).map(|path| path[0]);
+        let is_keyword = |&at: &usize| !self.is_name(at) && !self.tokens[at].is_hole();
+        if let Some(at) = names.find(|at| is_keyword(at) && !self.is_at(*at, CONSTANTS)) {
+            self.at = at;
+            return Err(self.misplaced_keyword());
+        }
         let mut subqueries = Vec::new();
         for opening in openings {
             self.at = opening;
@@ -80,6 +90,14 @@ impl Parser<'_> {
         let expr = Expr { nodes, subqueries, span: self.since(start) };
         self.check_holes(&expr, start)?;
         Ok(expr)
+    }
+
+    fn misplaced_keyword(&self) -> Diagnostic {
+        if self.is("case") {
+            return Diagnostic::new("this CASE is not complete", self.here())
+                .hint("write CASE WHEN condition THEN value ELSE value END");
+        }
+        self.expected("an expression")
     }
 
     fn sql_dialect(&self) -> &'static dyn sqlparser::dialect::Dialect {
@@ -138,7 +156,12 @@ impl Parser<'_> {
         let excluded = |offset: isize| {
             near(offset, &["exclude"]) && near(offset - 1, &["row", "preceding", "following"])
         };
-        self.is("symmetric") && near(-1, &["between"])
+        // SQLite takes any words for a type.
+        let before = self.tokens[..=self.at].iter().rev().take(5);
+        let mut words = before.take_while(|token| token.kind == Kind::Word);
+        self.dialect == Dialect::Sqlite
+            && words.position(|word| word.is("as")).is_some_and(|back| back > 1)
+            || self.is("symmetric") && near(-1, &["between"])
             || excluded(0)
             || excluded(-1) && near(0, &["no", "current", "group", "ties"])
             || excluded(-2) && near(0, &["others", "row"])
@@ -184,6 +207,9 @@ impl Parser<'_> {
             next.is("(") || self.dialect == Dialect::Postgres && next.kind == Kind::Text
         });
         let is_type = self.is_at(self.at - 1, &["::", "as"]);
+        if is_type && self.dialect == Dialect::Sqlite {
+            return true;
+        }
         self.is_at(self.at, SPECIAL) && !starts_form && !is_type
     }
 

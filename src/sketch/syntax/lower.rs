@@ -60,6 +60,9 @@ impl Visitor for Lowering<'_> {
 
     fn post_visit_expr(&mut self, expr: &Sql) -> ControlFlow<()> {
         let (first, children) = self.open.pop().unwrap_or_default();
+        if let Sql::CompoundFieldAccess { root, access_chain } = expr {
+            self.fields(root, access_chain, &children);
+        }
         if !(children.len() == 1 && self.absorb(expr)) {
             let kind = self.kind(expr, &children);
             let children = children.iter().map(|child| child.1).collect();
@@ -92,6 +95,26 @@ impl Lowering<'_> {
                 true
             }
             _ => false,
+        }
+    }
+
+    /// sqlparser splits `a.tags[1].x` at every dot: `a.tags` is the column, and `x` is no column.
+    fn fields(&mut self, root: &Sql, chain: &[ast::AccessExpr], children: &[Child]) {
+        let mut column = children.first().filter(|_| matches!(root, Sql::Identifier(_)));
+        for access in chain {
+            let ast::AccessExpr::Dot(field @ Sql::Identifier(_)) = access else {
+                column = None;
+                continue;
+            };
+            let Some(field) = children.iter().find(|child| std::ptr::eq(child.0, field)) else {
+                continue;
+            };
+            let field = std::mem::replace(&mut self.nodes[field.1].kind, NodeKind::Other);
+            if let (Some(NodeKind::Path(path)), NodeKind::Path(field)) =
+                (column.map(|column| &mut self.nodes[column.1].kind), field)
+            {
+                path.extend(field);
+            }
         }
     }
 

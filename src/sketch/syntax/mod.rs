@@ -8,6 +8,7 @@ mod lower;
 mod query;
 mod tree;
 
+pub use expr::CONSTANTS;
 pub use tree::*;
 
 use super::diagnostic::{Result, nearest};

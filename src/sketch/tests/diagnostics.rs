@@ -14,7 +14,7 @@ fn printed(texts: &[&str]) -> String {
 
 #[test]
 fn mistakes_have_a_place_and_a_hint() {
-    assert_snapshot!(printed(&[
+    let shown = printed(&[
         " -- nothing",
         "SELCT ??a",
         "SELECT ??a FORM author",
@@ -54,12 +54,13 @@ fn mistakes_have_a_place_and_a_hint() {
         "SELECT 1 FROM (SELECT 1) s JOIN ??",
         "SELECT 1 FROM author JOIN ??t UNION SELECT 1 FROM ??t",
         "SELECT ??a UNION SELECT ??b ORDER BY ??c",
-    ]));
+    ]);
+    assert_snapshot!(shown);
 }
 
 #[test]
 fn anything_but_one_query_is_refused() {
-    assert_snapshot!(printed(&[
+    let shown = printed(&[
         "DELETE FROM author",
         "ATTACH 'x' AS y",
         "SELECT 1; DROP TABLE author",
@@ -70,7 +71,8 @@ fn anything_but_one_query_is_refused() {
         "SELECT \"LOAD_EXTENSION\" /**/ ('x')",
         "SELECT ??a WHERE ??b = ?",
         "SELECT ??a WHERE ??b = :name",
-    ]));
+    ]);
+    assert_snapshot!(shown);
 }
 
 /// Runs on the smallest stack that a thread gets by default.
@@ -89,8 +91,8 @@ fn sketches_past_a_limit_are_refused() {
         let cases = [
             (nested(" ", "1", "", 100_000), "bytes"),
             (nested("(", "1", ")", 33), "brackets"),
-            (nested("NOT ", "1", "", 1000), "nesting"),
-            (nested("CASE WHEN 1 THEN ", "1", " END", 1000), "nesting"),
+            (nested("NOT ", "1", "", 1000), "NOT"),
+            (nested("CASE WHEN 1 THEN ", "1", " END", 1000), "CASE"),
             (nested("1+", "1", "", 40_000), "operators"),
             (nested("1 AND ", "1", "", 10_000), "operators"),
             (nested("1 UNION SELECT ", "1", "", 5000), "SELECTs"),

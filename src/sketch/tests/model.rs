@@ -113,7 +113,7 @@ fn each_dialects_own_syntax_is_read() {
         "SELECT n, l.* FROM ??t, generate_series(1, 3) WITH ORDINALITY g(n, i), LATERAL (SELECT ??a WHERE ??b = n) l",
         "(SELECT ??a ORDER BY 1 LIMIT 1) UNION ALL (SELECT ??b) ORDER BY ??a",
         "SELECT ARRAY(SELECT ??a), row_to_json(a), NAME FROM ONLY Author a TABLESAMPLE SYSTEM (5) /* a /* b */ */",
-        "SELECT ??a WHERE ??a BETWEEN SYMMETRIC 2 AND 1 AND ??b SIMILAR TO 'a' AND (??c).f = 1",
+        "SELECT ??a WHERE ??a BETWEEN SYMMETRIC 2 AND 1 AND ??b SIMILAR TO 'a' AND (??c).f = author.name[1]",
     ];
     postgres.iter().for_each(|text| drop(parse_in(Dialect::Postgres, text)));
 }

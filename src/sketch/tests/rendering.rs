@@ -73,7 +73,7 @@ pub(super) const CASES: &[(&str, &str)] = &[
     ),
     (
         "SELECT ??n FROM ??t WHERE ??y > (SELECT AVG(??y) FROM ??t WHERE ??j = ??j)",
-        "t: publication p; n: p.title; y: p.year; j: p.jid; j_2: p.jid",
+        "t: publication p; n: p.title; y: p.year; j: p.jid",
     ),
     (
         "SELECT name FROM author WHERE EXISTS (SELECT 1 FROM ?? WHERE ??a = aid)",
