@@ -89,3 +89,50 @@ fn a_cell_wider_than_the_first_rows_is_written_whole() {
     assert_eq!(table.lines().count(), 1503);
     assert!(table.ends_with("a  b\nmuch longer  b\n"));
 }
+
+/// Counts to `last`, and fails with an overflow on reaching 50,000.
+fn counting(last: u32) -> String {
+    format!(
+        "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < {last})
+         SELECT CASE i WHEN 50000 THEN abs(-9223372036854775807 - 1) ELSE i END AS i FROM n"
+    )
+}
+
+#[test]
+fn a_file_is_replaced_only_by_a_whole_export() {
+    let db = db::from_script("test", "CREATE TABLE t (a)").unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("rows.CSV");
+    let format = Format::of_path(&path).unwrap();
+    let export = |last, cancel: &Cancel, path: &Path| {
+        to_file(&*db, &counting(last), format, &Options::default(), cancel, path)
+    };
+    let (going, cancelled) = (Cancel::new(), Cancel::new());
+    cancelled.cancel();
+    assert_eq!(export(2, &going, &path).unwrap(), 2);
+    assert!(matches!(export(60_000, &going, &path), Err(Error::Database(db::Error::Sql(_)))));
+    assert!(matches!(export(3, &cancelled, &path), Err(Error::Database(db::Error::Cancelled))));
+    assert_eq!(std::fs::read_to_string(&path).unwrap(), "i\n1\n2\n");
+    assert_eq!(std::fs::read_dir(&folder).unwrap().count(), 1);
+    let astray = export(2, &going, &folder.path().join("no/rows.csv")).unwrap_err();
+    assert!(astray.to_string().ends_with("rows.csv: its folder does not exist"), "{astray}");
+}
+
+#[test]
+fn a_closed_pipe_stops_the_query_and_is_recognised() {
+    struct Closed;
+    impl Write for Closed {
+        fn write(&mut self, _: &[u8]) -> io::Result<usize> {
+            Err(io::ErrorKind::BrokenPipe.into())
+        }
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+    let db = db::from_script("test", "CREATE TABLE t (a)").unwrap();
+    for format in [Format::Csv, Format::Json, Format::Markdown, Format::Table] {
+        let outcome =
+            write(&*db, &counting(60_000), format, &Options::default(), &Cancel::new(), Closed);
+        assert!(outcome.unwrap_err().is_closed_pipe());
+    }
+}

@@ -6,6 +6,8 @@ mod autosave;
 mod files;
 mod format;
 mod history;
+#[cfg(test)]
+mod tests;
 
 use std::path::{Path, PathBuf};
 use std::{fs, io};
