@@ -55,7 +55,9 @@ impl Identifier {
             Naming::Subtype => WEIGHTS.subtype,
             Naming::Borrowed => WEIGHTS.borrowed,
         };
-        rank + naming + if self.values.repeats() { WEIGHTS.repeated } else { 0.0 }
+        let repeats =
+            1.0 - self.values.distinct().max(1) as f64 / self.values.present.max(1) as f64;
+        rank + naming + repeats.sqrt() * WEIGHTS.repeated
     }
 }
 

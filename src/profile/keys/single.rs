@@ -250,10 +250,10 @@ fn beyond_chance(fit: Fit, density: f64) -> f64 {
 /// their parent's range; a column that is no key has a range of any order of magnitude.
 fn spread(child_width: f64, parent_width: f64, distinct: f64) -> f64 {
     const MAGNITUDES: f64 = 6.0;
-    const EVENLY_SPREAD: f64 = 0.8;
     let covered = (child_width / parent_width).min(parent_width / child_width);
-    let draws = distinct.min(200.0);
-    let even = draws * covered.powf(draws);
-    let skewed = 1.0 / (parent_width + 2.0).ln();
-    (MAGNITUDES * (EVENLY_SPREAD * even + (1.0 - EVENLY_SPREAD) * skewed)).ln()
+    // How likely so many even draws are to cover just this much.
+    let reach = |draws: f64| draws * covered.powf(draws);
+    let (even, uneven) = (reach(distinct.min(200.0)), reach(distinct.min(12.0)));
+    let clustered = 1.0 / (parent_width + 2.0).ln();
+    (MAGNITUDES * (0.5 * even + 0.3 * uneven + 0.2 * clustered)).ln()
 }

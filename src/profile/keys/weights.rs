@@ -21,7 +21,7 @@ pub(super) struct Weights {
     /// It is another table's identifier, in a table that others are named after, or in any other.
     pub subtype: f64,
     pub borrowed: f64,
-    /// It is named as the table's identifier, but has repeats.
+    /// It is named as the table's identifier, but has repeats: times the root of their share.
     pub repeated: f64,
 
     // The names of the pair.
@@ -73,7 +73,7 @@ pub(super) const WEIGHTS: Weights = Weights {
     merely_unique: -3.5,
     subtype: -2.0,
     borrowed: -6.0,
-    repeated: -2.5,
+    repeated: -6.0,
 
     likeness: [7.5, 5.5, 4.5, 3.5, 2.5],
     same_column: 6.0,

@@ -11,7 +11,7 @@ use crate::profile::keys::LIKELY;
 fn spelled(schema: &Schema, key: &ForeignKey) -> String {
     let pair = |(&child, &parent)| BTreeSet::from([schema.label(child), schema.label(parent)]);
     let pairs: BTreeSet<_> = key.child.iter().zip(&key.parent).map(pair).collect();
-    format!("{pairs:?}").replace(['"', '{'], "")
+    format!("{pairs:?}").replace(['"', '{', '}'], "")
 }
 
 struct Comparison {
@@ -81,4 +81,22 @@ fn measure() {
         );
         compared.mistakes().iter().for_each(|mistake| println!("    {mistake}"));
     }
+}
+
+#[test]
+fn the_demo_without_its_keys_gets_them_all_back_every_time() {
+    let script = include_str!("../../../../assets/demo.sql");
+    let declared = db::from_script("demo", script).unwrap();
+    let strip = |table: &db::Table| {
+        let name = &table.name;
+        format!(
+            "CREATE TABLE bare AS SELECT * FROM {name}; DROP TABLE {name};
+             ALTER TABLE bare RENAME TO {name};"
+        )
+    };
+    let script =
+        script.to_owned() + &declared.schema().tables.iter().map(strip).collect::<String>();
+    let inferred = super::profiled(&script, &[]);
+    assert_eq!(Comparison::new(declared.schema(), &inferred).mistakes(), [""; 0]);
+    assert_eq!(inferred.keys, super::profiled(&script, &[]).keys);
 }
