@@ -2,7 +2,9 @@
 //! This is the only code that talks to a database engine.
 
 mod cancel;
+mod csv;
 mod demo;
+mod options;
 mod page;
 mod probe;
 mod schema;
@@ -14,6 +16,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use cancel::Cancel;
+pub use options::Options;
 pub use probe::{Comparison, Probe, Probed, Test};
 pub use schema::{Column, ColumnId, ForeignKey, Origin, Schema, Table, TableId, TableKind};
 pub use value::{CELL_BYTES, Value};
@@ -167,12 +170,6 @@ impl Source {
     }
 }
 
-/// How sources are read: the `[data]` table of the configuration.
-#[derive(Clone, Debug, Default, PartialEq, serde::Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Options {}
-
 /// How far a slow opening has come.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -185,12 +182,15 @@ pub struct Progress {
 /// Opens a source for reading. Nothing is ever created or changed there.
 pub fn open(
     source: &Source,
-    _options: &Options,
+    options: &Options,
     cancel: &Cancel,
-    _progress: &(dyn Fn(Progress) + Sync),
+    progress: &(dyn Fn(Progress) + Sync),
 ) -> Result<Arc<dyn Database>> {
     match source {
         Source::Demo => demo::open(),
+        Source::Path(path) if csv::claims(path) => {
+            Ok(Arc::new(csv::open(path, options, cancel, progress)?))
+        }
         Source::Path(path) => Ok(Arc::new(sqlite::Sqlite::open(path, cancel)?)),
         Source::Url(_) => Err(Error::Source("this build cannot read PostgreSQL".into())),
     }

@@ -147,7 +147,15 @@ fn add_table(
     schema.add_unique(table, primary.clone());
     let mut indexed = add_indexes(connection, schema, table)?;
     let order = if listed.without_rowid {
-        primary.first().map(|&column| quote(&schema.column(column).name))
+        let first =
+            primary.first().filter(|&first| indexed.iter().any(|(column, _)| column == first));
+        if first.is_none() {
+            let name = &schema.table(table).name;
+            schema.notes.push(format!(
+                "{name} is stored in an unknown order, so a search by its key may miss rows."
+            ));
+        }
+        first.map(|&column| quote(&schema.column(column).name))
     } else {
         // A lone primary key with no index of its own is the rowid.
         if let [only] = primary[..]

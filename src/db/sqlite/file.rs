@@ -11,7 +11,7 @@ use rusqlite::{Connection, ErrorCode, OpenFlags};
 
 use crate::db::{Error, Result};
 
-pub const MAGIC: &[u8] = b"SQLite format 3\0";
+const MAGIC: &[u8] = b"SQLite format 3\0";
 /// The header's byte that is 2 in a file with a write-ahead log.
 const READ_VERSION: usize = 19;
 const SMALLEST_PAGE: u64 = 512;

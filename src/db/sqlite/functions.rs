@@ -72,7 +72,8 @@ pub fn register(connection: &Connection) -> rusqlite::Result<()> {
     }
     for (name, function) in BINARY {
         connection.create_scalar_function(name, 2, PURE, move |call| {
-            Ok(function(number(call, 0), number(call, 1)))
+            let (x, y) = (number(call, 0), number(call, 1));
+            Ok((!x.is_nan() && !y.is_nan()).then(|| function(x, y)))
         })?;
     }
     connection.create_scalar_function("pi", 0, PURE, |_| Ok(PI))?;

@@ -8,6 +8,7 @@ mod functions;
 mod guard;
 mod pool;
 mod scan;
+mod scratch;
 mod survey;
 #[cfg(test)]
 mod tests;
@@ -19,7 +20,9 @@ use rusqlite::types::ValueRef;
 
 use self::catalog::Layout;
 use self::file::DatabaseFile;
+pub(super) use self::file::unreadable;
 use self::pool::{Pool, Store};
+pub(super) use self::scratch::Scratch;
 use super::page::Page;
 use super::value::Cell;
 use super::{

@@ -8,10 +8,12 @@ use rusqlite::Connection;
 use rusqlite::config::DbConfig;
 
 use super::file::{DatabaseFile, Stamp};
+use super::scratch::Readers;
 use super::{failure, functions, guard};
 use crate::db::{Cancel, Error, Result};
 
-const MOST_IDLE: usize = 4;
+/// How many connections are kept, and how many calls a scratch database can serve at once.
+pub const MOST_CONNECTIONS: usize = 16;
 /// Instructions between two looks at the cancel flag and the budget.
 const STEPS_PER_CHECK: u16 = 1000;
 const PAUSE: Duration = Duration::from_millis(10);
@@ -22,12 +24,14 @@ pub enum Store {
     File(DatabaseFile),
     /// A serialized database, of which each connection gets a copy.
     Image(Vec<u8>),
+    Scratch(Readers),
 }
 
 pub struct Pool {
+    /// Before `store`, so that the connections close before a temporary file is removed.
+    idle: Mutex<Vec<(Connection, Option<Stamp>)>>,
     store: Store,
     label: String,
-    idle: Mutex<Vec<(Connection, Option<Stamp>)>>,
 }
 
 impl Pool {
@@ -60,7 +64,7 @@ impl Pool {
         let mut connection = self.take(stamp, cancel)?;
         let outcome = watch(&mut connection, steps, cancel).and_then(|()| work(&connection));
         // Closing a connection is the sure way to end a transaction that an error left open.
-        if connection.is_autocommit() && self.idle().len() < MOST_IDLE {
+        if connection.is_autocommit() && self.idle().len() < MOST_CONNECTIONS {
             self.idle().push((connection, stamp));
         }
         if let Some(before) = stamp.filter(|stamp| stamp.at_rest)
@@ -88,6 +92,11 @@ impl Pool {
         let connect = || {
             let mut connection = match &self.store {
                 Store::File(file) => file.connect(stamp.is_some_and(|stamp| stamp.at_rest))?,
+                Store::Scratch(readers) => {
+                    let unused = readers.unused.lock().ok().and_then(|mut unused| unused.pop());
+                    unused
+                        .ok_or_else(|| failure::refusal("too many queries are running at once"))?
+                }
                 Store::Image(image) => {
                     let mut connection = Connection::open_in_memory()?;
                     let main = rusqlite::MAIN_DB;
@@ -107,7 +116,7 @@ impl Pool {
     fn stamp(&self) -> Result<Option<Stamp>> {
         match &self.store {
             Store::File(file) => file.stamp().map(Some),
-            Store::Image(_) => Ok(None),
+            Store::Image(_) | Store::Scratch(_) => Ok(None),
         }
     }
 

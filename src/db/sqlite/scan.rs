@@ -15,6 +15,8 @@ use crate::db::RowCount;
 const RUNS: usize = 128;
 /// Up to this many rows, a table is counted.
 const COUNTED: u64 = 20_000;
+/// How many rows are stepped over in a table that offers no integer key to seek by.
+const WALKED: u64 = 100_000;
 /// A scan of more rows than this lets go of its lock between runs, so that others can write.
 const HELD: u64 = 100_000;
 
@@ -39,6 +41,36 @@ struct Span {
 impl Span {
     fn new(low: i64, high: i64) -> Self {
         Self { width: high.abs_diff(low).saturating_add(1), low, high }
+    }
+}
+
+/// Rows still to be read in a span, and how many of its keys have been passed.
+struct Run {
+    wanted: u64,
+    covered: u64,
+}
+
+impl Run {
+    fn read(
+        &mut self,
+        between: &mut Statement,
+        keys: Span,
+        backward: bool,
+        visit: &mut Visit,
+    ) -> rusqlite::Result<()> {
+        let key = between.column_count() - 1;
+        let mut passed = if self.wanted == 0 { 0 } else { keys.width };
+        take(between, [keys.low, keys.high], self.wanted, &mut |row| {
+            self.wanted -= 1;
+            if self.wanted == 0
+                && let Ok(reached) = row.get(key)
+            {
+                passed = Span::new(reached, if backward { keys.high } else { keys.low }).width;
+            }
+            visit(row)
+        })?;
+        self.covered = self.covered.saturating_add(passed);
+        Ok(())
     }
 }
 
@@ -73,9 +105,13 @@ impl Scan<'_> {
         if self.order.is_none() || estimate > COUNTED || !self.is_within(2 * COUNTED)? {
             return Ok(RowCount::About(estimate));
         }
+        self.count_all().map(RowCount::Exact)
+    }
+
+    fn count_all(&self) -> rusqlite::Result<u64> {
         let sql = format!("SELECT count(*) FROM {}", self.table);
         let rows: i64 = self.prepare(&sql)?.query_row([], |row| row.get(0))?;
-        Ok(RowCount::Exact(rows.unsigned_abs()))
+        Ok(rows.unsigned_abs())
     }
 
     fn prepare(&self, sql: &str) -> rusqlite::Result<Statement<'_>> {
@@ -152,7 +188,6 @@ impl Scan<'_> {
     ) -> rusqlite::Result<u64> {
         let (mut forward, mut backward) =
             (self.between(order, "ASC")?, self.between(order, "DESC")?);
-        let key = forward.column_count() - 1;
         // Runs start at random, since even steps would see one phase of periodic data.
         let mut random = ChaCha8Rng::seed_from_u64(0);
         let (mut left, mut estimate) = (limit, 0.0);
@@ -162,31 +197,24 @@ impl Scan<'_> {
             let slack = if index == 0 || is_last { 0 } else { span.width.saturating_sub(quota) };
             let start = span.low.saturating_add_unsigned(random.random_range(0..=slack));
             let statement = if is_last { &mut backward } else { &mut forward };
-            let (mut read, mut reached) = (0, start);
-            take(statement, [start, span.high], quota, &mut |row| {
-                read += 1;
-                if read == quota {
-                    reached = row.get(key).unwrap_or(start);
-                }
-                visit(row)
-            })?;
-            let covered = match (read == quota, is_last) {
-                (true, false) => Span::new(start, reached),
-                (true, true) => Span::new(reached, span.high),
-                (false, _) => Span::new(start, span.high),
-            };
-            estimate += span.width as f64 * read as f64 / covered.width as f64;
+            let mut run = Run { wanted: quota, covered: 0 };
+            run.read(statement, Span::new(start, span.high), is_last, visit)?;
+            if start > span.low {
+                run.read(statement, Span::new(span.low, start - 1), false, visit)?;
+            }
+            let read = quota - run.wanted;
+            estimate += span.width as f64 * read as f64 / run.covered.max(1) as f64;
             left -= read;
         }
         Ok((estimate as u64).max(limit.saturating_add(1)))
     }
 
     /// For keys that are not integers: rows picked evenly from a stretch at each end, which in a
-    /// table of up to `COUNTED` rows meet in the middle.
+    /// table of up to `WALKED` rows meet in the middle.
     fn ends(&self, order: &str, limit: u64, visit: &mut Visit) -> rusqlite::Result<u64> {
         let Self { table, columns, .. } = self;
-        let size = self.count(0)?.get();
-        let reach = if size > 0 { size } else { COUNTED.max(limit) };
+        let size = self.is_within(WALKED)?.then(|| self.count_all()).transpose()?;
+        let reach = size.unwrap_or(WALKED.max(limit));
         let mut random = ChaCha8Rng::seed_from_u64(0);
         for (direction, round) in [("ASC", 0), ("DESC", 1)] {
             let sql = format!("SELECT {columns} FROM {table} ORDER BY {order} {direction}");
@@ -198,7 +226,7 @@ impl Scan<'_> {
                 if picked { visit(row) } else { Ok(()) }
             })?;
         }
-        Ok(if size > 0 { size } else { (2 * COUNTED).max(limit) + 1 })
+        Ok(size.unwrap_or(reach + 1))
     }
 
     fn head(&self, limit: u64, visit: &mut Visit) -> rusqlite::Result<Option<u64>> {
