@@ -1,0 +1,145 @@
+//! The command line, declared once: parsing, `--help`, the man page and shell completions all
+//! come from here.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+
+use crate::{db, export, synth};
+
+/// The `SOURCE` that means the built-in database.
+const DEMO: &str = ":demo:";
+
+const EXAMPLES: &str = "\
+Examples:
+  icicle                              Try the demo database and its example sketches
+  icicle shop.db                      Open a SQLite file
+  icicle exports/ --file top.sql      Start on a sketch, over a folder of CSV files
+  icicle postgres://ann@db/shop > q.sql
+                                      Keep the finished SQL
+  icicle solve shop.db \"SELECT ??customer WHERE ??city = 'Oslo'\"
+                                      Answer in plain text, without the full screen
+
+Exit status: 0 done, 1 no query, 2 bad input.";
+
+const SOLVE_EXAMPLES: &str = "\
+Examples:
+  icicle solve :demo: \"SELECT ??author WHERE ??year = 2010\"
+  icicle solve shop.db --file top.sql --rows csv > top.csv
+  icicle solve shop.db \"SELECT ??city, COUNT(*) GROUP BY ??city\" --best
+
+Exit status: 0 done, 1 no query, 2 bad input.";
+
+/// Write SQL with holes; Icicle finds the tables, joins and columns through a few yes/no questions
+#[derive(Parser)]
+#[command(name = "icicle", version, after_help = EXAMPLES)]
+#[command(override_usage = "icicle [OPTIONS] [SOURCE]\n       icicle <COMMAND>")]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    /// A SQLite file, a CSV or TSV file or a folder of them, or a postgres:// URL [default: the demo]
+    #[arg(value_hint = ValueHint::AnyPath)]
+    pub source: Option<OsString>,
+    /// Start on this sketch at once
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true, conflicts_with = "file")]
+    pub sketch: Option<String>,
+    /// Start on the sketch, or the saved work, in this file
+    #[arg(long)]
+    pub file: Option<PathBuf>,
+    #[command(flatten)]
+    pub settings: Settings,
+}
+
+#[derive(Args)]
+pub struct Settings {
+    /// How questions are chosen
+    #[arg(long, global = true, display_order = 20)]
+    pub strategy: Option<Strategy>,
+    /// Seed the sampling; the same seed and answers give the same questions
+    #[arg(long, global = true, value_name = "N", display_order = 21)]
+    pub seed: Option<u64>,
+    /// Read this configuration instead of the usual one
+    #[arg(long, global = true, value_name = "FILE", display_order = 22)]
+    pub config: Option<PathBuf>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Hold the dialogue in plain text: questions on stderr, SQL on stdout
+    #[command(after_help = SOLVE_EXAMPLES)]
+    Solve(Solve),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the man page
+    Man,
+}
+
+#[derive(Args)]
+pub struct Solve {
+    /// A SQLite file, a CSV or TSV file or a folder of them, a postgres:// URL, or :demo:
+    #[arg(value_hint = ValueHint::AnyPath)]
+    pub source: OsString,
+    /// A SELECT with holes, such as "SELECT ??name WHERE ??year = 2010"
+    #[arg(required_unless_present = "file", allow_hyphen_values = true, value_parser = sketch)]
+    pub sketch: Option<String>,
+    /// Read the sketch, or saved work with its answers, from this file
+    #[arg(long, conflicts_with = "sketch")]
+    pub file: Option<PathBuf>,
+    /// Hold the dialogue with a program: one JSON object a line
+    #[arg(long, conflicts_with = "rows")]
+    pub json: bool,
+    /// Print the query's rows instead of its SQL
+    #[arg(long, value_name = "FORMAT")]
+    pub rows: Option<Rows>,
+    /// Ask nothing, and take the likeliest query unconfirmed
+    #[arg(long)]
+    pub best: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Strategy {
+    Default,
+    Paper,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Rows {
+    Csv,
+    Json,
+    Table,
+}
+
+/// A sketch may start with a `--` comment, so a mistyped option arrives here as well.
+fn sketch(text: &str) -> Result<String, &'static str> {
+    if text.starts_with('-') && !text.contains(char::is_whitespace) {
+        return Err("there is no such option");
+    }
+    Ok(text.to_owned())
+}
+
+pub fn source(argument: Option<&OsString>) -> db::Source {
+    argument.filter(|&argument| argument != DEMO).map_or(db::Source::Demo, db::Source::parse)
+}
+
+impl Settings {
+    /// Flags come before the configuration.
+    pub fn apply(&self, settings: &mut synth::Settings) {
+        settings.seed = self.seed.unwrap_or(settings.seed);
+        settings.strategy = match self.strategy {
+            Some(Strategy::Default) => synth::Strategy::Default,
+            Some(Strategy::Paper) => synth::Strategy::Paper,
+            None => settings.strategy,
+        };
+    }
+}
+
+impl From<Rows> for export::Format {
+    fn from(rows: Rows) -> Self {
+        match rows {
+            Rows::Csv => Self::Csv,
+            Rows::Json => Self::Json,
+            Rows::Table => Self::Table,
+        }
+    }
+}

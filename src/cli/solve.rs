@@ -1,0 +1,80 @@
+//! `icicle solve`: opens the source, leaves the dialogue to `plain` or `json`, and prints the
+//! query or its rows.
+
+use super::args::{self, Solve};
+use super::config::Config;
+use super::output::{self, Stop};
+use super::{json, plain, progress, read_work};
+use crate::db::{self, Cancel};
+use crate::export;
+use crate::store::Work;
+use crate::synth::{self, Engine, Session, Step};
+
+pub fn run(solve: &Solve, config: Config) -> Result<(), Stop> {
+    let work = read_work(solve.sketch.clone(), solve.file.as_deref())?.unwrap_or_default();
+    let cancel = Cancel::new();
+    let source = args::source(Some(&solve.source));
+    let engine = progress::during("Opening the database", |report| {
+        let database = db::open(&source, &config.data, &cancel, report)?;
+        report(db::Progress { doing: "Sampling the tables".to_owned(), share: None });
+        Engine::new(database, config.engine.clone(), &cancel)
+    });
+    let engine = engine.map_err(Stop::bad_input)?;
+    engine.profile().schema.notes.iter().for_each(|note| output::note(note));
+    let mut session = start(&engine, &work)?;
+    let sql = match (solve.best, solve.json) {
+        (true, true) => return json::best(best(&mut session)?.as_deref()),
+        (false, true) => return json::converse(&mut session),
+        (false, false) => plain::converse(&engine, session)?,
+        (true, false) => {
+            let sql = best(&mut session)?.ok_or_else(|| Stop::no_query(NOTHING_FITS))?;
+            let shown = if solve.rows.is_some() { format!(":\n{sql}") } else { String::new() };
+            output::say(&format!(
+                "note: this is the likeliest query, and it is unconfirmed{shown}"
+            ));
+            sql
+        }
+    };
+    let Some(format) = solve.rows else { return output::sql(&sql) };
+    let (database, out) = (&*engine.profile().db, std::io::stdout().lock());
+    match export::write(database, &sql, format.into(), &config.export, &cancel, out) {
+        Ok(_) => Ok(()),
+        Err(error) if error.is_closed_pipe() => Err(Stop::ClosedPipe),
+        // The answers that led to this query should not be lost with its rows.
+        Err(error) => Err(Stop::BadInput(format!("{error}\nThe query was:\n{sql}"))),
+    }
+}
+
+pub const NOTHING_FITS: &str = "nothing in the database fits the sketch";
+
+/// A session on the sketch, with those of the answers that apply to it.
+pub fn start(engine: &Engine, work: &Work) -> Result<Session, Stop> {
+    let session = engine.start(&work.sketch);
+    let mut session = session.map_err(|mistake| Stop::Sketch(mistake, work.sketch.clone()))?;
+    if !work.answers.is_empty() {
+        for answer in session.restore(&work.answers) {
+            output::note(&format!("this answer no longer applies: {answer}"));
+        }
+    }
+    Ok(session)
+}
+
+/// Runs one of the session's slow calls.
+pub fn work<T>(
+    session: &mut Session,
+    doing: &str,
+    call: impl FnOnce(&mut Session, &Cancel) -> Result<T, synth::Error>,
+) -> Result<T, Stop> {
+    progress::during(doing, |_| call(session, &Cancel::new())).map_err(|error| match error {
+        synth::Error::Sketch(mistake) => Stop::Sketch(mistake, session.sketch().text.clone()),
+        error => Stop::bad_input(error),
+    })
+}
+
+pub fn step(session: &mut Session) -> Result<Step, Stop> {
+    work(session, "Searching", Session::step)
+}
+
+fn best(session: &mut Session) -> Result<Option<String>, Stop> {
+    work(session, "Searching", Session::best)
+}
