@@ -1,6 +1,8 @@
 //! What columns hold: samples, summaries, probes for a value, regex or range, and inferred keys.
 
+mod findings;
 mod keys;
+mod likeness;
 mod summary;
 mod words;
 
@@ -8,7 +10,8 @@ use std::sync::Arc;
 
 use crate::db::{self, Cancel, ColumnId, Database, RowCount, Sample, Schema, TableId, Value};
 
-pub use summary::{Kind, Summary};
+pub use findings::{DEEPEST, Findings};
+pub use summary::{Kind, Summary, is_date};
 pub use words::words;
 
 /// Rows sampled from each table.
@@ -21,6 +24,7 @@ pub struct Profile {
     pub schema: Schema,
     samples: Vec<Sample>,
     summaries: Vec<Summary>,
+    memory: findings::Memory,
 }
 
 impl Profile {
@@ -53,7 +57,7 @@ impl Profile {
             summaries.extend(summary);
             samples.push(sample);
         }
-        let mut profile = Self { db, schema, samples, summaries };
+        let mut profile = Self { db, schema, samples, summaries, memory: Default::default() };
         keys::add(&mut profile, links, cancel)?;
         Ok(profile)
     }

@@ -55,6 +55,15 @@ impl Claim {
             | Self::Value { hole, .. } => hole,
         }
     }
+
+    /// The uses of tables that the claim puts in a join.
+    pub(crate) fn tables(&self) -> Vec<&TableRef> {
+        match self {
+            Self::Table { table, .. } => vec![table],
+            Self::Join { left, right, .. } => vec![left, right],
+            _ => Vec::new(),
+        }
+    }
 }
 
 /// The claim in plain words.

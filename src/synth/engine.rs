@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use super::world::World;
 use super::{Session, Settings};
 use crate::db::{self, Cancel, Database};
 use crate::profile::Profile;
-use crate::sketch::{Catalog, Diagnostic};
+use crate::sketch::{Catalog, Diagnostic, Sketch};
 
 /// Why a session could not start or go on.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -19,28 +20,28 @@ pub enum Error {
 
 /// An open database, profiled and ready for sketches. Clones share it.
 #[derive(Clone)]
-pub struct Engine {}
+pub struct Engine {
+    world: Arc<World>,
+}
 
 impl Engine {
-    pub fn new(
-        _db: Arc<dyn Database>,
-        _settings: Settings,
-        _cancel: &Cancel,
-    ) -> Result<Self, Error> {
-        todo!()
+    /// Samples the tables and works out how they join.
+    pub fn new(db: Arc<dyn Database>, settings: Settings, cancel: &Cancel) -> Result<Self, Error> {
+        let profile = Profile::build(db, &settings.links, cancel)?;
+        Ok(Self { world: Arc::new(World::new(profile, settings)) })
     }
 
     /// The database, its schema with all known keys, and its samples.
     pub fn profile(&self) -> &Arc<Profile> {
-        todo!()
+        &self.world.profile
     }
 
     pub fn catalog(&self) -> &Arc<Catalog> {
-        todo!()
+        &self.world.catalog
     }
 
     /// Reads a sketch. This is quick: the work begins with [`Session::step`].
-    pub fn start(&self, _sketch: &str) -> Result<Session, Diagnostic> {
-        todo!()
+    pub fn start(&self, sketch: &str) -> Result<Session, Diagnostic> {
+        Ok(Session::new(self.world.clone(), Sketch::parse(sketch, self.catalog())?))
     }
 }

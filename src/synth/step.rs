@@ -32,6 +32,12 @@ pub struct Question {
     pub refined: Marked,
 }
 
+impl Question {
+    pub(crate) fn claims(&self) -> Vec<Claim> {
+        self.lines.iter().map(|line| line.claim.clone()).collect()
+    }
+}
+
 /// One new claim of a question.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]

@@ -1,0 +1,130 @@
+//! The default strategy's choice of question: the claims that leave the least work to expect,
+//! counting both the questions to come and the reading wasted on refused ones.
+
+use std::collections::HashSet;
+
+use super::Judge;
+use super::draft::{Draft, Item};
+use crate::synth::claim::Claim;
+use crate::synth::search::Posterior;
+
+/// What reading one table or column of a refused question costs, in questions.
+const READING: f64 = 0.12;
+/// Completions whose claims are tried singly, and drafts that are then grown into bundles.
+const SINGLES_FROM: usize = 40;
+const GROWN: usize = 8;
+/// Drafts whose chance is worked out exactly.
+const FINALISTS: usize = 6;
+/// After this many refusals in a row, claims are asked singly. There are only so many single
+/// claims, which bounds the number of questions whatever the weights.
+const PATIENCE: usize = 10;
+
+/// One side of a split of the completions.
+#[derive(Clone, Copy, Default)]
+struct Side {
+    mass: f64,
+    /// The sum of share times the log of the completion's own chance.
+    surprise: f64,
+    /// The log of its likeliest completion's chance.
+    top: Option<f64>,
+}
+
+impl Side {
+    /// About how much work it takes to finish from here, with `unread` tables and columns to go.
+    fn work(self, unread: f64) -> f64 {
+        let Some(top) = self.top.filter(|_| self.mass > 0.0) else { return 0.0 };
+        let bits = ((self.mass.ln() - self.surprise / self.mass) / std::f64::consts::LN_2).max(0.0);
+        let first = (top.exp() / self.mass).clamp(1e-9, 1.0 - 1e-9);
+        // Halving takes a question a bit, and half a question is saved by a lucky last guess.
+        let halving = |bits: f64| (bits + 0.5) * (1.0 + READING);
+        let others =
+            (bits + first * first.log2() + (1.0 - first) * (1.0 - first).log2()) / (1.0 - first);
+        let guessing = 1.0 + (1.0 - first) * (READING * unread + halving(others).max(1.0));
+        guessing.min(halving(bits.max(1.5)) + READING * unread / 2.0)
+    }
+}
+
+struct Chooser<'a> {
+    posterior: &'a Posterior,
+    unread: f64,
+}
+
+impl Chooser<'_> {
+    /// The work to expect in all if a draft is asked, given the completions that would say yes.
+    fn cost(&self, draft: &Draft, agrees: &[bool], finishes: bool) -> f64 {
+        let mut sides = [Side::default(); 2];
+        for (completion, &agrees) in self.posterior.completions.iter().zip(agrees) {
+            let (side, own) =
+                (&mut sides[usize::from(agrees)], completion.score - self.posterior.total);
+            side.mass += completion.share;
+            side.surprise += completion.share * own;
+            side.top.get_or_insert(own);
+        }
+        let [no, yes] = sides;
+        let after_yes =
+            if finishes { 0.0 } else { yes.work((self.unread - draft.reading as f64).max(1.0)) };
+        1.0 + yes.mass * after_yes
+            + no.mass * (READING * draft.reading.max(1) as f64 + no.work(self.unread))
+    }
+
+    fn rough<'a>(&self, judge: &mut Judge, draft: Draft<'a>) -> (f64, Draft<'a>) {
+        (self.cost(&draft, &judge.roughly(&draft), false), draft)
+    }
+
+    /// Adds the item that helps most, for as long as one does.
+    fn grow<'a>(&self, judge: &mut Judge, mut best: (f64, Draft<'a>)) -> (f64, Draft<'a>) {
+        loop {
+            let longer =
+                best.1.open().into_iter().map(|item| self.rough(judge, best.1.clone().with(item)));
+            match longer.min_by(|a, b| a.0.total_cmp(&b.0)) {
+                Some(longer) if longer.0 < best.0 - 1e-3 => best = longer,
+                _ => return best,
+            }
+        }
+    }
+}
+
+pub fn choose(judge: &mut Judge, posterior: &Posterior) -> Vec<Claim> {
+    let (model, ledger) = (judge.model, judge.ledger);
+    let blanks: Vec<Draft> = posterior
+        .completions
+        .iter()
+        .take(SINGLES_FROM)
+        .map(|completion| Draft::new(model, &ledger.accepted, completion))
+        .collect();
+    let Some(whole) = blanks.first().map(|blank| blank.clone().whole()) else { return Vec::new() };
+    let chooser = Chooser { posterior, unread: whole.reading as f64 };
+    let mut seen = HashSet::new();
+    let singles = blanks
+        .iter()
+        .flat_map(|blank| blank.open().into_iter().map(|item| blank.clone().with(item)));
+    let mut drafts: Vec<_> = singles
+        .filter(|draft| seen.insert(draft.facts.clone()))
+        .map(|draft| chooser.rough(judge, draft))
+        .collect();
+    let cheapest_first =
+        |drafts: &mut Vec<(f64, Draft)>| drafts.sort_by(|a, b| a.0.total_cmp(&b.0));
+    cheapest_first(&mut drafts);
+    let bundling = ledger.streak < PATIENCE;
+    if bundling {
+        let joins = blanks.iter().take(3).flat_map(|blank| {
+            ledger.accepted.sources().map(|source| blank.clone().with_join(source))
+        });
+        let joins: Vec<_> = joins
+            .filter(|draft| !draft.items.is_empty() && seen.insert(draft.facts.clone()))
+            .map(|draft| chooser.rough(judge, draft))
+            .collect();
+        let starts = drafts.iter().take(GROWN).cloned().chain(joins);
+        let grown: Vec<_> = starts.map(|start| chooser.grow(judge, start)).collect();
+        drafts.extend(grown);
+        cheapest_first(&mut drafts);
+    }
+    let finalists =
+        drafts.into_iter().map(|(_, draft)| draft).take(FINALISTS).chain(bundling.then_some(whole));
+    let costed = finalists.map(|draft| {
+        let finishes = draft.open().is_empty()
+            && !draft.items.iter().any(|item| matches!(item, Item::More(_)));
+        (chooser.cost(&draft, &judge.exactly(&draft), finishes), draft)
+    });
+    costed.min_by(|a, b| a.0.total_cmp(&b.0)).map_or_else(Vec::new, |(_, draft)| draft.claims())
+}

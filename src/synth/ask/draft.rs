@@ -1,0 +1,309 @@
+//! A question in the making: some of the things that are true of one completion and not yet
+//! accepted, and how to put them as claims.
+
+use crate::db::{ColumnId, TableId};
+use crate::sketch::{HoleKind, SourceId};
+use crate::synth::claim::{Claim, TableRef};
+use crate::synth::completion::Completion;
+use crate::synth::filling::{fresh_alias, readings};
+use crate::synth::graph::{Graph, KeyId};
+use crate::synth::model::Model;
+use crate::synth::refinement::{Fill, Refinement};
+use crate::synth::tree::Edge;
+
+/// One thing to say about the completion.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Item {
+    Node(SourceId, usize),
+    Edge(SourceId, Edge),
+    Fill(usize),
+    /// There are no more tables.
+    Complete(SourceId),
+    /// There is at least one more.
+    More(SourceId),
+}
+
+/// An item without its aliases, which can be tested on any completion by itself. A question holds
+/// when all its facts do, except that a table used twice can meet them with different uses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Fact {
+    Uses(SourceId, TableId, usize),
+    Joins(SourceId, [(TableId, Option<KeyId>); 2]),
+    Fills(usize, Fill),
+    Exactly(SourceId, usize),
+    MoreThan(SourceId, usize),
+}
+
+impl Fact {
+    pub fn holds(self, completion: &Completion, graph: &Graph) -> bool {
+        match self {
+            Self::Uses(source, table, times) => completion.trees[source.0].uses(table) >= times,
+            Self::Joins(source, [(left, left_key), (right, right_key)]) => {
+                let tree = &completion.trees[source.0];
+                tree.nodes_of(left).any(|from| {
+                    tree.nodes_of(right).any(|to| {
+                        from != to
+                            && tree.implies(
+                                Edge { ends: [from, to], keys: [left_key, right_key] },
+                                graph,
+                            )
+                    })
+                })
+            }
+            Self::Fills(hole, claim) => completion.fills[hole].is_some_and(|actual| {
+                claim.holds(actual, &completion.trees[actual.source().0], &[])
+            }),
+            Self::Exactly(source, tables) => completion.trees[source.0].len() == tables,
+            Self::MoreThan(source, tables) => completion.trees[source.0].len() > tables,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Draft<'a> {
+    model: &'a Model,
+    accepted: &'a Refinement,
+    pub completion: &'a Completion,
+    pub items: Vec<Item>,
+    pub facts: Vec<Fact>,
+    /// The new tables and columns that the user would have to read.
+    pub reading: usize,
+    /// By source and node: accepted, or claimed here.
+    claimed: Vec<Vec<bool>>,
+}
+
+impl<'a> Draft<'a> {
+    pub fn new(model: &'a Model, accepted: &'a Refinement, completion: &'a Completion) -> Self {
+        let claimed = completion
+            .trees
+            .iter()
+            .zip(&accepted.parts)
+            .map(|(tree, part)| (0..tree.len()).map(|node| node < part.tree.len()).collect());
+        Self {
+            model,
+            accepted,
+            completion,
+            items: Vec::new(),
+            facts: Vec::new(),
+            reading: 0,
+            claimed: claimed.collect(),
+        }
+    }
+
+    pub fn is_claimed(&self, source: SourceId, node: usize) -> bool {
+        self.claimed[source.0][node]
+    }
+
+    pub fn tables_claimed(&self, source: SourceId) -> usize {
+        self.claimed[source.0].iter().filter(|&&claimed| claimed).count()
+    }
+
+    /// The items that could be added next. None is left once all of the completion is said.
+    pub fn open(&self) -> Vec<Item> {
+        let fills =
+            (0..self.completion.fills.len()).filter(|&hole| self.needs_fill(hole)).map(Item::Fill);
+        self.accepted
+            .sources()
+            .flat_map(|source| self.open_in(source))
+            .chain(fills)
+            .filter(|item| !self.items.contains(item))
+            .collect()
+    }
+
+    pub fn open_in(&self, source: SourceId) -> Vec<Item> {
+        let (part, tree) = (&self.accepted.parts[source.0], &self.completion.trees[source.0]);
+        if part.complete
+            || self.items.contains(&Item::More(source))
+            || self.items.contains(&Item::Complete(source))
+        {
+            return Vec::new();
+        }
+        let new_edges = tree
+            .edges
+            .iter()
+            .filter(|&&edge| !part.tree.implies(edge, &self.model.world.graph))
+            .map(|&edge| Item::Edge(source, edge));
+        let new_nodes = (0..tree.len())
+            .filter(|&node| !self.is_claimed(source, node))
+            .map(|node| Item::Node(source, node));
+        let mut open: Vec<Item> =
+            new_edges.filter(|item| !self.items.contains(item)).chain(new_nodes).collect();
+        let count = self.tables_claimed(source);
+        if open.is_empty() {
+            open.push(Item::Complete(source));
+        } else if count > part.more_than && count < tree.len() {
+            open.push(Item::More(source));
+        }
+        open
+    }
+
+    /// A hole needs a claim until it has one. It, or a column that the user named, needs one with
+    /// an alias when the join has several that it could mean.
+    fn needs_fill(&self, hole: usize) -> bool {
+        let (about, accepted) = (&self.model.sketch.holes[hole], self.accepted.fills[hole]);
+        let Some(fill) = self.completion.fills[hole].filter(|_| about.kind == HoleKind::Column)
+        else {
+            return false;
+        };
+        if accepted.is_none() && about.named.is_none() {
+            return true;
+        }
+        let can_point =
+            fill.place().is_some_and(|place| self.is_claimed(fill.source(), place.node));
+        can_point
+            && readings(&self.model.world, about, accepted, |source| {
+                &self.completion.trees[source.0]
+            })
+            .len()
+                > 1
+    }
+
+    pub fn with(mut self, item: Item) -> Self {
+        self.items.push(item);
+        match item {
+            Item::Node(source, node) => self.claim_node(source, node),
+            Item::Edge(source, edge) => {
+                edge.ends.into_iter().for_each(|node| self.claim_node(source, node));
+                let mut ends = [0, 1].map(|end| {
+                    (self.completion.trees[source.0].tables[edge.ends[end]], edge.keys[end])
+                });
+                ends.sort_unstable();
+                self.facts.push(Fact::Joins(source, ends));
+            }
+            Item::Fill(hole) => {
+                self.reading += usize::from(self.accepted.fills[hole].is_none());
+                let unbound = |fill| match fill {
+                    Fill::Column { source, column, .. } => {
+                        Fill::Column { source, node: None, column }
+                    }
+                    output => output,
+                };
+                self.facts.extend(
+                    self.completion.fills[hole].map(|fill| Fact::Fills(hole, unbound(fill))),
+                );
+            }
+            Item::Complete(source) => {
+                self.facts.push(Fact::Exactly(source, self.tables_claimed(source)))
+            }
+            Item::More(source) => {
+                self.facts.push(Fact::MoreThan(source, self.tables_claimed(source)))
+            }
+        }
+        self
+    }
+
+    fn claim_node(&mut self, source: SourceId, node: usize) {
+        if !std::mem::replace(&mut self.claimed[source.0][node], true) {
+            let tree = &self.completion.trees[source.0];
+            let times = tree
+                .nodes_of(tree.tables[node])
+                .filter(|&other| self.is_claimed(source, other))
+                .count();
+            self.facts.push(Fact::Uses(source, tree.tables[node], times));
+            self.reading += 1;
+        }
+    }
+
+    /// With all that is left to say about one source's tables.
+    pub fn with_join(mut self, source: SourceId) -> Self {
+        // Joins that go on from a table already mentioned read best.
+        while let Some(item) = self.open_in(source).into_iter().min_by_key(|item| !matches!(item, Item::Edge(_, edge) if edge.ends.iter().any(|&node| self.is_claimed(source, node)))) {
+            self = self.with(item);
+        }
+        self
+    }
+
+    /// With all that is left to say.
+    pub fn whole(self) -> Self {
+        let joined = self.accepted.sources().fold(self, Self::with_join);
+        joined.open().into_iter().fold(joined, Self::with)
+    }
+
+    /// The items as claims: tables and joins, then sizes, then columns.
+    pub fn claims(&self) -> Vec<Claim> {
+        let mut writer = Writer {
+            draft: self,
+            aliases: self
+                .accepted
+                .parts
+                .iter()
+                .map(|part| part.aliases.iter().cloned().enumerate().collect())
+                .collect(),
+        };
+        let rank = |item: &Item| match item {
+            Item::Node(source, _) | Item::Edge(source, _) => (source.0, 0),
+            Item::Complete(source) | Item::More(source) => (source.0, 1),
+            Item::Fill(hole) => (usize::MAX, *hole),
+        };
+        let mut items = self.items.clone();
+        items.sort_by_key(rank);
+        items.into_iter().filter_map(|item| writer.claim(item)).collect()
+    }
+}
+
+struct Writer<'a> {
+    draft: &'a Draft<'a>,
+    /// By source: the nodes that have an alias so far.
+    aliases: Vec<Vec<(usize, String)>>,
+}
+
+impl Writer<'_> {
+    fn alias(&self, source: SourceId, node: usize) -> Option<String> {
+        self.aliases[source.0].iter().find(|(own, _)| *own == node).map(|(_, alias)| alias.clone())
+    }
+
+    fn table(&mut self, source: SourceId, node: usize) -> TableRef {
+        let (model, table) = (self.draft.model, self.draft.completion.trees[source.0].tables[node]);
+        let alias = self.alias(source, node).unwrap_or_else(|| {
+            let alias = fresh_alias(&model.world, &model.sketch, table, |alias| {
+                self.aliases.iter().flatten().any(|(_, taken)| taken == alias)
+            });
+            self.aliases[source.0].push((node, alias.clone()));
+            alias
+        });
+        TableRef { table: model.world.schema().table(table).name.clone(), alias }
+    }
+
+    fn claim(&mut self, item: Item) -> Option<Claim> {
+        let (draft, model) = (self.draft, self.draft.model);
+        let hole_of = |source: SourceId| {
+            model.sketch.sources[source.0].hole.map(|hole| model.sketch.holes[hole.0].name.clone())
+        };
+        let name = |column: ColumnId| model.world.schema().column(column).name.clone();
+        Some(match item {
+            Item::Node(source, node) if draft.items.iter().any(|item| matches!(item, Item::Edge(of, edge) if *of == source && edge.ends.contains(&node))) => return None,
+            Item::Node(source, node) => Claim::Table { hole: hole_of(source)?, table: self.table(source, node) },
+            Item::Edge(source, edge) => {
+                let edge = if self.alias(source, edge.ends[1]).is_some() && self.alias(source, edge.ends[0]).is_none() { edge.flipped() } else { edge };
+                let on = model.world.graph.pairs(edge.keys).map(|(left, right)| (name(left), name(right))).collect();
+                Claim::Join { hole: hole_of(source)?, left: self.table(source, edge.ends[0]), right: self.table(source, edge.ends[1]), on }
+            }
+            Item::Complete(source) | Item::More(source) => Claim::Size { hole: hole_of(source)?, tables: draft.tables_claimed(source), complete: item == Item::Complete(source) },
+            Item::Fill(hole) => {
+                let fill = draft.completion.fills[hole]?;
+                let repeated = fill.column().is_some_and(|column| draft.completion.trees[fill.source().0].uses(model.world.table_of(column)) > 1);
+                let pointed = fill.place().filter(|_| repeated || hole_of(fill.source()).is_none());
+                fill_claim(model, hole, fill, pointed.and_then(|place| self.alias(fill.source(), place.node)))
+            }
+        })
+    }
+}
+
+pub fn fill_claim(model: &Model, hole: usize, fill: Fill, alias: Option<String>) -> Claim {
+    let (sketch, schema) = (&model.sketch, model.world.schema());
+    let (hole, source) = (sketch.holes[hole].name.clone(), &sketch.sources[fill.source().0]);
+    match fill {
+        Fill::Column { column, .. } => Claim::Column {
+            hole,
+            table: schema.table(model.world.table_of(column)).name.clone(),
+            column: schema.column(column).name.clone(),
+            alias,
+            within: source.hole.map(|hole| sketch.holes[hole.0].name.clone()),
+        },
+        Fill::Output { index, .. } => Claim::Output {
+            hole,
+            table: source.label.clone(),
+            column: source.outputs[index].name.clone(),
+        },
+    }
+}

@@ -1,0 +1,204 @@
+//! Every scoring weight, in one place. A completion's score is the sum of its signals, each times
+//! its weight, and its probability is proportional to `e^score`.
+
+macro_rules! signals {
+    ($($(#[doc = $doc:literal])+ $name:ident = $weight:literal $(, paper $paper:literal)?;)+) => {
+        /// One piece of evidence about a completion. Most are 0 or 1; the others say their scale.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Signal { $($(#[doc = $doc])+ $name,)+ }
+
+        impl Weights {
+            pub const DEFAULT: Self = Self(&[$($weight,)+]);
+            /// The paper gives no constants; these come close to its published figures.
+            pub const PAPER: Self = Self(&[$(0.0 $(+ $paper)?,)+]);
+        }
+    };
+}
+
+/// A weight for each `Signal`.
+#[derive(Clone, Copy)]
+pub struct Weights(&'static [f64]);
+
+signals! {
+    /// Each table of a join.
+    Table = -2.0, paper -3.0;
+    /// The join is one table alone.
+    Alone = -0.5;
+    /// A table that is mostly there to link others.
+    LinkTable = 1.0;
+    /// A table with no rows, in a database that has some.
+    EmptyTable = -2.0;
+    /// A view.
+    View = -2.0, paper -1.0;
+    /// A further use of a table.
+    Repeat = -2.0;
+    /// The share of a table hole's name that the table's name explains.
+    TableNamed = 3.0;
+    /// A join of two foreign keys without their parent.
+    Siblings = -4.0;
+    /// A further child of one parent, which pairs every row of one with every row of the other.
+    Fork = -0.7;
+    /// One column joined to two different parents.
+    KeyReused = -3.0;
+    /// The log of an inferred key's confidence.
+    Confidence = 1.0, paper 1.0;
+    /// The log of the share of rows in which a key is filled.
+    KeyFilled = 0.5;
+    /// A parent at the end of the join that no hole uses.
+    IdleParent = -3.5;
+    /// A child at the end of the join that no hole uses: "customers with an order".
+    IdleChild = -2.5;
+    /// Such a child where rows are counted.
+    IdleCounted = 2.0;
+    /// Such a child in a query that only filters another, or that drops duplicates.
+    IdleFiltering = 1.0;
+
+    /// The paper's precomputed score of a soft constraint.
+    Precomputed = 0.0, paper 8.0;
+    /// A hint's value or regex is found in the column.
+    HintFound = 4.0;
+    /// The log of the share of rows in which it is.
+    HintShare = 0.4;
+    /// The log of how few columns it is found in.
+    HintRare = 0.6;
+    /// The regex matches whole words of a value, and not just some letters inside one.
+    HintWord = 1.0;
+    /// The share of the column's values that lie within a hint's bounds, cubed.
+    HintBounds = 5.0;
+    /// The log of how much of a hinted range the column's values fill.
+    HintTight = 0.7;
+    /// A hint speaks of text and the column holds numbers, or the reverse.
+    HintType = -2.0;
+    /// A text constant is found in the column.
+    TextFound = 6.0;
+    /// It is found but for case or space.
+    TextResembles = 4.5;
+    /// A number is found in the column.
+    NumberFound = 2.0;
+    /// The log of the share of rows that hold the constant.
+    ConstantShare = 0.2;
+    /// The log of how few columns hold the constant.
+    ConstantRare = 0.5;
+    /// What was not found may yet be in the rows not read: the chance of a value not seen so far.
+    Unread = 2.0;
+    /// The share of values with the same form as a constant that was not found.
+    SameForm = 2.5;
+    /// How much of such a constant some value begins or ends with.
+    SameEnds = 3.0;
+    /// A constant lies within the column's range, or how near it comes.
+    InRange = 3.0;
+    /// A constant, a function or an aggregate wants another type than the column's.
+    WrongType = -4.0;
+
+    /// The share of a hole's words that the names of the column and its table explain.
+    NameExplained = 5.0;
+    /// How many of the hole's words they leave unexplained.
+    NameMissed = -1.0;
+    /// The share of the column's words that the hole's name has.
+    NameCoversColumn = 2.0;
+    /// The share of the table's words that the hole's name has.
+    NameCoversTable = 1.5;
+    /// The hole is named after the table alone, and the column is that table's label.
+    NameWantsLabel = 1.5;
+    /// The hole's name is exactly the column's, or the table's and then the column's.
+    NameExact = 1.0;
+
+    /// The column has no values at all, in a table that has rows.
+    Blank = -2.0;
+    /// The column is the same in every row.
+    Constant = -0.7;
+    /// The column's name recurs all over the schema, and it is no key or label.
+    Routine = -1.0;
+    /// The log of the number of columns in the column's table.
+    Width = -0.3;
+    /// The column refers to another table.
+    Reference = -1.0;
+    /// The column is joined on, so another column is equal to it.
+    Joined = 0.0;
+    /// A selected, grouped or counted column is its table's label.
+    ShownLabel = 1.5;
+    /// A selected, grouped or counted column is its table's identifier.
+    ShownIdentifier = 0.0;
+    /// A column compared with text is its table's label.
+    SoughtLabel = 0.7;
+    /// An identifier or reference is summed, averaged, ordered or compared by size.
+    MeasuredKey = -2.5;
+    /// Text is ordered, compared by size, or has its least or greatest taken.
+    MeasuredText = -1.5;
+    /// A grouped column has another value in each joined row, so every group is one row.
+    GroupOfOne = -3.0;
+    /// The join repeats the rows of a summed or averaged column.
+    RepeatedSum = -1.5;
+
+    /// Two holes are one column of one use of a table.
+    SameColumn = -7.0;
+    /// Two holes are one column of two uses of a table.
+    TwinColumn = 2.0;
+    /// Two holes are columns of one use of a table.
+    SameTable = 0.0;
+    /// Neighbours in the select list are neighbours in their table.
+    InOrder = 1.5;
+    /// An aggregated column has only one value for each value of a grouped or sought one.
+    AggregateOfOne = -2.0;
+
+    /// The two sides of a join condition are a key and what it refers to, by its confidence.
+    JoinOnKey = 9.0, paper 16.0;
+    /// They refer to the same column, or are the same key.
+    JoinOnSiblings = 5.5, paper 16.0;
+    /// They come from one use of one table.
+    JoinWithin = -8.0, paper -32.0;
+    /// Two columns that should be alike are the same column.
+    AlikeSame = 4.0;
+    /// One refers to the other, or both to a third.
+    AlikeKeys = 3.5;
+    /// They have the same name.
+    AlikeNames = 2.0;
+    /// One holds text and the other numbers.
+    AlikeWrongType = -3.0;
+    /// The two sides of `IN` are a key and what it refers to.
+    InOnKey = 2.0;
+    /// Holes in like positions on the two sides of a set operation are the same column.
+    Parallel = 2.0;
+    /// The two sides of a set operation have the same join.
+    SameJoin = 1.5;
+    /// The two sides come out as the same query.
+    Pointless = -8.0;
+    /// A hole takes its column from a query around its own.
+    Correlated = -1.5;
+}
+
+/// Takes signals as they are noticed.
+pub trait Tally {
+    fn add(&mut self, signal: Signal, amount: f64);
+
+    fn flag(&mut self, signal: Signal, present: bool) {
+        if present {
+            self.add(signal, 1.0);
+        }
+    }
+}
+
+/// A tally that adds up a score.
+pub struct Sum {
+    weights: Weights,
+    total: f64,
+}
+
+impl Tally for Sum {
+    fn add(&mut self, signal: Signal, amount: f64) {
+        self.total += self.weights.of(signal) * amount;
+    }
+}
+
+impl Weights {
+    pub fn of(self, signal: Signal) -> f64 {
+        self.0[signal as usize]
+    }
+
+    /// The score of the signals that `notice` reports.
+    pub fn score(self, notice: impl FnOnce(&mut Sum)) -> f64 {
+        let mut sum = Sum { weights: self, total: 0.0 };
+        notice(&mut sum);
+        sum.total
+    }
+}

@@ -1,0 +1,225 @@
+//! A set of claims about a sketch's holes, in which order plays no part, and what it means for
+//! one such set to follow from another.
+
+use super::graph::Graph;
+use super::tree::{Edge, Place, Tree};
+use crate::db::{ColumnId, TableId};
+use crate::sketch::{Literal, Sketch, Source, SourceId};
+
+/// What fills a column hole.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Fill {
+    /// With no `node`, of some use of its table.
+    Column {
+        source: SourceId,
+        node: Option<usize>,
+        column: ColumnId,
+    },
+    Output {
+        source: SourceId,
+        index: usize,
+    },
+}
+
+impl Fill {
+    pub fn at(source: SourceId, place: Place) -> Self {
+        Self::Column { source, node: Some(place.node), column: place.column }
+    }
+
+    pub fn source(self) -> SourceId {
+        let (Self::Column { source, .. } | Self::Output { source, .. }) = self;
+        source
+    }
+
+    pub fn column(self) -> Option<ColumnId> {
+        match self {
+            Self::Column { column, .. } => Some(column),
+            Self::Output { .. } => None,
+        }
+    }
+
+    pub fn place(self) -> Option<Place> {
+        match self {
+            Self::Column { node, column, .. } => Some(Place { node: node?, column }),
+            Self::Output { .. } => None,
+        }
+    }
+
+    /// Whether this claim holds when the hole is `actual`, in `tree`. `nodes` says where the
+    /// claim's nodes are in that tree.
+    pub fn holds(self, actual: Fill, tree: &Tree, nodes: &[usize]) -> bool {
+        match (self, actual.place()) {
+            _ if self.source() != actual.source() => false,
+            (Self::Column { node: Some(node), column, .. }, Some(place)) => {
+                tree.same(Place { node: nodes[node], column }, place)
+            }
+            (Self::Column { node: None, column, .. }, Some(place)) => {
+                tree.equals(place).any(|equal| equal.column == column)
+            }
+            (Self::Column { node: Some(_), .. }, None) => false,
+            _ => self == actual,
+        }
+    }
+}
+
+/// The claims about one source's tables.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Part {
+    pub tree: Tree,
+    pub aliases: Vec<String>,
+    /// How many of the first nodes the user wrote.
+    pub pinned: usize,
+    /// There are no more tables.
+    pub complete: bool,
+    /// There are more tables than this.
+    pub more_than: usize,
+}
+
+impl Part {
+    fn new(source: &Source, graph: &Graph) -> Self {
+        let mut part = Self {
+            pinned: source.pinned.len(),
+            complete: source.hole.is_none(),
+            ..Self::default()
+        };
+        for (node, pinned) in source.pinned.iter().enumerate() {
+            part.tree.add(TableId(pinned.table));
+            part.aliases.push(pinned.alias.clone());
+            if let Some(other) =
+                source.pinned[..node].iter().rposition(|other| other.cluster == pinned.cluster)
+            {
+                part.tree.join(Edge { ends: [other, node], keys: [None, None] }, graph);
+            }
+        }
+        part
+    }
+
+    /// What the part says of further tables: none, at least one, or nothing.
+    pub fn completeness(&self) -> Option<bool> {
+        (self.complete || self.more_than >= self.tree.len().max(1)).then_some(self.complete)
+    }
+
+    /// Whether a finished join of this tree has the size that the part claims.
+    pub fn allows_size(&self, tree: &Tree) -> bool {
+        match self.complete {
+            true => tree.len() == self.tree.len() && tree.equalities() == self.tree.equalities(),
+            false => self.more_than == 0 || tree.len() > self.more_than,
+        }
+    }
+
+    /// Tries each way of finding the part's tables and joins in `tree`, until `accept` takes one.
+    pub fn embeds(
+        &self,
+        tree: &Tree,
+        graph: &Graph,
+        accept: &mut impl FnMut(&[usize]) -> bool,
+    ) -> bool {
+        self.tree.tables.iter().all(|table| tree.tables.contains(table))
+            && self.extend(&mut Vec::with_capacity(self.tree.len()), tree, graph, accept)
+    }
+
+    fn extend(
+        &self,
+        nodes: &mut Vec<usize>,
+        tree: &Tree,
+        graph: &Graph,
+        accept: &mut impl FnMut(&[usize]) -> bool,
+    ) -> bool {
+        let next = nodes.len();
+        let Some(&table) = self.tree.tables.get(next) else {
+            return accept(nodes);
+        };
+        tree.nodes_of(table).any(|node| {
+            if nodes.contains(&node) || (next < self.pinned && node != next) {
+                return false;
+            }
+            nodes.push(node);
+            let mut placed = self.tree.edges_from(next).filter(|edge| edge.ends[1] < next);
+            let joined = placed.all(|edge| {
+                tree.implies(Edge { ends: edge.ends.map(|end| nodes[end]), ..edge }, graph)
+            });
+            let found = joined && self.extend(nodes, tree, graph, accept);
+            nodes.pop();
+            found
+        })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Refinement {
+    /// One for each of the sketch's sources.
+    pub parts: Vec<Part>,
+    /// One for each of the sketch's holes, as is `values`.
+    pub fills: Vec<Option<Fill>>,
+    pub values: Vec<Option<Literal>>,
+}
+
+impl Refinement {
+    /// What the sketch states outright.
+    pub fn new(sketch: &Sketch, graph: &Graph) -> Self {
+        Self {
+            parts: sketch.sources.iter().map(|source| Part::new(source, graph)).collect(),
+            fills: vec![None; sketch.holes.len()],
+            values: vec![None; sketch.holes.len()],
+        }
+    }
+
+    /// The holes that are claimed to be filled from one source.
+    pub fn fills_in(&self, source: SourceId) -> impl Iterator<Item = (usize, Fill)> {
+        let claimed =
+            self.fills.iter().enumerate().filter_map(|(hole, fill)| Some((hole, (*fill)?)));
+        claimed.filter(move |(_, fill)| fill.source() == source)
+    }
+
+    /// Whether these fills in this tree bear out the claims about one source, its size aside.
+    pub fn found_in(
+        &self,
+        source: SourceId,
+        tree: &Tree,
+        fills: &[Option<Fill>],
+        graph: &Graph,
+    ) -> bool {
+        self.parts[source.0].embeds(tree, graph, &mut |nodes| {
+            self.fills_in(source).all(|(hole, claim)| {
+                fills[hole].is_some_and(|actual| claim.holds(actual, tree, nodes))
+            })
+        })
+    }
+
+    /// Whether a finished join with these fills bears out the claims about one source.
+    pub fn holds_in(
+        &self,
+        source: SourceId,
+        tree: &Tree,
+        fills: &[Option<Fill>],
+        graph: &Graph,
+    ) -> bool {
+        self.parts[source.0].allows_size(tree) && self.found_in(source, tree, fills, graph)
+    }
+
+    /// Whether `other`'s claims about one source hold in every completion of this refinement.
+    pub fn implies_in(&self, source: SourceId, other: &Self, graph: &Graph) -> bool {
+        let (own, claimed) = (&self.parts[source.0], &other.parts[source.0]);
+        let size = match own.complete {
+            true => claimed.allows_size(&own.tree),
+            false => {
+                !claimed.complete
+                    && (claimed.more_than <= own.more_than || claimed.more_than < own.tree.len())
+            }
+        };
+        size && other.found_in(source, &own.tree, &self.fills, graph)
+    }
+
+    pub fn implies(&self, other: &Self, graph: &Graph) -> bool {
+        self.sources().all(|source| self.implies_in(source, other, graph))
+            && other
+                .values
+                .iter()
+                .zip(&self.values)
+                .all(|(claimed, own)| claimed.is_none() || claimed == own)
+    }
+
+    pub fn sources(&self) -> impl Iterator<Item = SourceId> + use<> {
+        (0..self.parts.len()).map(SourceId)
+    }
+}

@@ -1,0 +1,417 @@
+//! Finds the join trees worth weighing for one source: a beam search that grows the accepted tables
+//! one join at a time, toward the tables that hold likely columns.
+
+use std::collections::HashSet;
+
+use super::scope::{Domain, Scope};
+use super::{Bounds, log_sum};
+use crate::db::{self, Cancel, TableId};
+use crate::synth::graph::KeyId;
+use crate::synth::model::Signal;
+use crate::synth::refinement::Fill;
+use crate::synth::tree::{Edge, Tree};
+
+/// A way to a likely column is costed at this share, since several holes may share the way.
+const OPTIMISM: f64 = 0.8;
+
+pub struct Found {
+    pub tree: Tree,
+    pub prior: f64,
+    /// About the most that the log of its completions' summed weights can be.
+    pub bound: f64,
+}
+
+pub struct Trees {
+    /// Highest bound first.
+    pub found: Vec<Found>,
+    /// Trees with a bound below this were not looked for.
+    pub floor: f64,
+}
+
+pub fn search(scope: &Scope, bounds: Bounds, cancel: &Cancel) -> db::Result<Trees> {
+    let settled = scope
+        .domains
+        .iter()
+        .filter_map(|domain| Some(domain.columns[domain.accepted?.place()?.column.0]))
+        .sum();
+    let mut search = Search {
+        scope,
+        bounds,
+        settled,
+        open: scope
+            .domains
+            .iter()
+            .filter(|domain| domain.accepted.and_then(Fill::place).is_none())
+            .collect(),
+        found: Vec::new(),
+        seen: HashSet::new(),
+    };
+    let mut floor = f64::INFINITY;
+    if scope.part().complete {
+        search.keep(&scope.part().tree, scope.model.prior(scope.source, &scope.part().tree));
+        floor = f64::NEG_INFINITY;
+    } else {
+        for seed in search.seeds() {
+            floor = floor.min(search.grow(seed, cancel)?);
+        }
+    }
+    search.found.sort_by(|a, b| b.bound.total_cmp(&a.bound));
+    Ok(Trees { found: search.found, floor })
+}
+
+struct Search<'a> {
+    scope: &'a Scope<'a>,
+    bounds: Bounds,
+    /// The holes that are not yet tied to an accepted table.
+    open: Vec<&'a Domain>,
+    /// What the other holes score, which is the same in every tree.
+    settled: f64,
+    found: Vec<Found>,
+    seen: HashSet<u64>,
+}
+
+/// One way to grow a partial tree: a join from `node` to a new table, or to the node `onto`.
+struct Move {
+    partial: usize,
+    node: usize,
+    keys: [Option<KeyId>; 2],
+    table: TableId,
+    onto: Option<usize>,
+    estimate: f64,
+}
+
+/// For each thing that a tree should reach, by table: its score less the cost of getting there.
+/// The open holes come first, then each of the seed's nodes.
+struct Goals {
+    seeded: usize,
+    by_table: Vec<Vec<f64>>,
+}
+
+impl Search<'_> {
+    /// The forests to start from. Each begins with the accepted nodes.
+    fn seeds(&self) -> Vec<Tree> {
+        let (world, accepted) = (&self.scope.model.world, &self.scope.part().tree);
+        let mut seeds = vec![accepted.clone()];
+        // An accepted join on part of a composite key may really run through other tables.
+        let partial = |edge: Edge| {
+            let inside = |end: usize| {
+                let columns: Vec<_> =
+                    edge.places(&world.graph).map(|places| places[end].column).collect();
+                let mut sides = world.graph.keys().flat_map(|(_, key)| [&key.child, &key.parent]);
+                !columns.is_empty()
+                    && sides.any(|side| {
+                        side.len() > columns.len()
+                            && columns.iter().all(|column| side.contains(column))
+                    })
+            };
+            inside(0) && inside(1)
+        };
+        if accepted.edges.iter().any(|&edge| partial(edge)) {
+            seeds.push(accepted.keeping(|_, edge| !partial(edge), &world.graph));
+        }
+        // Holes that all want the same column want its table that many times.
+        let favourite = |domain: &Domain| {
+            world
+                .schema()
+                .column_ids()
+                .max_by(|a, b| domain.columns[a.0].total_cmp(&domain.columns[b.0]))
+        };
+        let holes = self
+            .scope
+            .domains
+            .iter()
+            .filter(|domain| self.scope.model.sketch.holes[domain.hole].named.is_none());
+        let favourites: Vec<_> = holes.filter_map(favourite).collect();
+        let mut repeated = accepted.clone();
+        for column in &favourites {
+            let (table, wanted) = (
+                world.table_of(*column),
+                favourites.iter().filter(|other| *other == column).count(),
+            );
+            while wanted > 1 && repeated.uses(table) < wanted.min(3) && !self.scope.banned[table.0]
+            {
+                repeated.add(table);
+            }
+        }
+        seeds.extend((repeated.len() > accepted.len()).then_some(repeated));
+        seeds
+    }
+
+    fn usable(&self, key: KeyId) -> bool {
+        self.scope.model.world.graph.key(key).confidence >= self.bounds.confidence
+    }
+
+    fn table_score(&self, table: TableId) -> f64 {
+        if self.scope.banned[table.0] {
+            f64::NEG_INFINITY
+        } else {
+            self.scope.model.table_scores[self.scope.source.0][table.0]
+        }
+    }
+
+    /// Spreads each table's worth to the tables from which it can be reached.
+    fn spread(&self, mut worth: Vec<f64>) -> Vec<f64> {
+        let model = self.scope.model;
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            for (id, key) in model.world.graph.keys().filter(|(id, _)| self.usable(*id)) {
+                for (from, to) in
+                    [(key.child_table, key.parent_table), (key.parent_table, key.child_table)]
+                {
+                    // Two children can be joined past a parent that is banned.
+                    let step =
+                        self.table_score(to).max(model.weights.of(Signal::Siblings).min(-3.0))
+                            + model.key_scores[id.0];
+                    let reached = worth[to.0] + OPTIMISM * step.min(-0.3);
+                    if reached > worth[from.0] + 1e-9 {
+                        (worth[from.0], changed) = (reached, true);
+                    }
+                }
+            }
+        }
+        worth
+    }
+
+    fn goals(&self, seed: &Tree) -> Goals {
+        let tables = self.scope.banned.len();
+        let holes = self
+            .open
+            .iter()
+            .map(|domain| domain.tables.iter().map(|score| score.max(domain.elsewhere)).collect());
+        let nodes = seed.tables.iter().map(|own| {
+            (0..tables).map(|table| if table == own.0 { 0.0 } else { f64::NEG_INFINITY }).collect()
+        });
+        let spread: Vec<Vec<f64>> = holes.chain(nodes).map(|worth| self.spread(worth)).collect();
+        Goals {
+            seeded: seed.len(),
+            by_table: (0..tables)
+                .map(|table| spread.iter().map(|goal| goal[table]).collect())
+                .collect(),
+        }
+    }
+
+    /// Grows one seed, and returns the bound below which it stopped looking.
+    fn grow(&mut self, seed: Tree, cancel: &Cancel) -> db::Result<f64> {
+        let (model, part) = (self.scope.model, self.scope.part());
+        let most =
+            self.bounds.tables.max(seed.len().max(part.more_than) + self.bounds.beyond_accepted);
+        let goals = self.goals(&seed);
+        let mut beam = if seed.len() > 0 { vec![seed] } else { self.single_tables(&goals) };
+        let mut best = f64::NEG_INFINITY;
+        while !beam.is_empty() {
+            cancel.check()?;
+            let priors: Vec<f64> =
+                beam.iter().map(|tree| model.prior(self.scope.source, tree)).collect();
+            best = beam
+                .iter()
+                .zip(&priors)
+                .map(|(tree, &prior)| self.keep(tree, prior))
+                .fold(best, f64::max);
+            let mut moves = Vec::new();
+            for (partial, tree) in beam.iter().enumerate() {
+                let worthwhile = |step: &Move| {
+                    step.estimate > best - self.bounds.margin
+                        && (step.onto.is_some() || tree.len() < most)
+                };
+                self.moves(partial, tree, priors[partial], &goals, &mut |step| {
+                    moves.extend(Some(step).filter(worthwhile))
+                });
+            }
+            beam = self.next_beam(&beam, moves);
+        }
+        Ok(best + self.settled - self.bounds.margin)
+    }
+
+    fn single_tables(&self, goals: &Goals) -> Vec<Tree> {
+        // A tree can be grown from any of its tables, so those that hold columns themselves go first.
+        let own = |table: TableId| {
+            self.open
+                .iter()
+                .zip(&goals.by_table[table.0])
+                .map(|(domain, goal)| (domain.tables[table.0] - goal).max(-6.0))
+                .reduce(f64::max)
+                .unwrap_or(0.0)
+        };
+        let worth = |table: TableId| {
+            self.table_score(table) + goals.by_table[table.0].iter().sum::<f64>() + own(table)
+        };
+        let mut tables: Vec<_> = self
+            .scope
+            .model
+            .world
+            .schema()
+            .table_ids()
+            .map(|table| (table, worth(table)))
+            .filter(|(_, worth)| worth.is_finite())
+            .collect();
+        tables.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let alone = |(table, _)| {
+            let mut tree = Tree::default();
+            tree.add(table);
+            tree
+        };
+        tables.into_iter().take(self.bounds.beam).map(alone).collect()
+    }
+
+    /// About what a leaf will cost, given the most that each open hole can score anywhere.
+    fn leaf_cost(&self, tree: &Tree, leaf: usize, totals: &[f64]) -> f64 {
+        let (model, source) = (self.scope.model, self.scope.source);
+        let idle = model.weights.score(|tally| model.idle_signals(source, tree, leaf, tally)).exp();
+        let used: f64 = self
+            .open
+            .iter()
+            .zip(totals)
+            .map(|(domain, total)| (domain.tables[tree.tables[leaf].0] - total).exp())
+            .sum();
+        (idle + used).min(1.0).ln()
+    }
+
+    /// Records a tree if it is a whole join that the answers allow, and returns its bound.
+    fn keep(&mut self, tree: &Tree, prior: f64) -> f64 {
+        let (model, part) = (self.scope.model, self.scope.part());
+        let graph = &model.world.graph;
+        let whole = part.complete
+            || (tree.component(0).iter().all(|&joined| joined)
+                && part.allows_size(tree)
+                && part.tree.edges.iter().all(|&edge| tree.implies(edge, graph)));
+        let fills = &self.scope.ledger.accepted.fills;
+        if !whole
+            || self
+                .scope
+                .refusals
+                .iter()
+                .any(|refusal| refusal.holds_in(self.scope.source, tree, fills, graph))
+        {
+            return f64::NEG_INFINITY;
+        }
+        let outputs = (model.sketch.sources[self.scope.source.0].outputs.first())
+            .map_or(f64::NEG_INFINITY, |_| 0.0);
+        let total = |domain: &&Domain| {
+            log_sum(
+                tree.tables
+                    .iter()
+                    .map(|table| domain.tables[table.0])
+                    .chain([domain.elsewhere, outputs]),
+            )
+        };
+        let totals: Vec<f64> = self.open.iter().map(total).collect();
+        let fresh = model
+            .leaves(self.scope.source, tree)
+            .into_iter()
+            .filter(|&leaf| leaf >= part.tree.len());
+        let bound = prior
+            + totals.iter().sum::<f64>()
+            + fresh.map(|leaf| self.leaf_cost(tree, leaf, &totals)).sum::<f64>();
+        if bound.is_finite() && self.seen.insert(tree.fingerprint(part.tree.len(), &[])) {
+            self.found.push(Found { tree: tree.clone(), prior, bound: bound + self.settled });
+        }
+        bound
+    }
+
+    fn moves(
+        &self,
+        partial: usize,
+        tree: &Tree,
+        prior: f64,
+        goals: &Goals,
+        offer: &mut impl FnMut(Move),
+    ) {
+        let (model, holes) = (self.scope.model, self.open.len());
+        let (graph, weights) = (&model.world.graph, model.weights);
+        let joined = tree.component(0);
+        // Holes can use tables that are still loose, but those must be reached from the joined ones.
+        let gain = |goal: usize| {
+            (0..tree.len())
+                .filter(|&node| goal < holes || joined[node])
+                .map(|node| goals.by_table[tree.tables[node].0][goal])
+                .fold(f64::NEG_INFINITY, f64::max)
+        };
+        let gains: Vec<f64> = (0..holes + goals.seeded).map(gain).collect();
+        // Any tree can be grown a branch at a time, so every leaf but the one being extended is final.
+        let mut leaf_costs = vec![0.0; tree.len()];
+        for leaf in
+            model.leaves(self.scope.source, tree).into_iter().filter(|&leaf| leaf >= goals.seeded)
+        {
+            leaf_costs[leaf] = self.leaf_cost(tree, leaf, &gains[..holes]);
+        }
+        let base = prior - weights.of(Signal::Alone) * f64::from(tree.len() == 1)
+            + leaf_costs.iter().sum::<f64>();
+        let is_free = |node, key: Option<KeyId>| {
+            key.is_none_or(|key| self.usable(key) && tree.parent(node, key).is_none())
+        };
+        for node in (0..tree.len()).filter(|&node| joined[node]) {
+            let mut try_join = |keys: [Option<KeyId>; 2], table: TableId, extra: f64| {
+                let gained: f64 = gains
+                    .iter()
+                    .zip(&goals.by_table[table.0])
+                    .map(|(old, new)| old.max(*new))
+                    .sum();
+                let estimate = base - leaf_costs[node]
+                    + extra
+                    + gained
+                    + keys.iter().flatten().map(|key| model.key_scores[key.0]).sum::<f64>();
+                let mut repeat = 0.0;
+                for onto in tree.nodes_of(table) {
+                    repeat = weights.of(Signal::Repeat);
+                    if !joined[onto] && is_free(onto, keys[1]) {
+                        offer(Move { partial, node, keys, table, onto: Some(onto), estimate });
+                    }
+                }
+                offer(Move {
+                    partial,
+                    node,
+                    keys,
+                    table,
+                    onto: None,
+                    estimate: estimate + self.table_score(table) + repeat,
+                });
+            };
+            for &key in graph.down(tree.tables[node]).iter().filter(|&&key| self.usable(key)) {
+                try_join([None, Some(key)], graph.key(key).child_table, 0.0);
+            }
+            for &key in graph.up(tree.tables[node]).iter().filter(|&&key| is_free(node, Some(key)))
+            {
+                try_join([Some(key), None], graph.key(key).parent_table, 0.0);
+                for &other in graph.siblings(key).iter().filter(|&&other| self.usable(other)) {
+                    try_join(
+                        [Some(key), Some(other)],
+                        graph.key(other).child_table,
+                        weights.of(Signal::Siblings),
+                    );
+                }
+            }
+        }
+    }
+
+    fn next_beam(&self, beam: &[Tree], mut moves: Vec<Move>) -> Vec<Tree> {
+        let (graph, source) = (&self.scope.model.world.graph, self.scope.source);
+        let best_first = |a: &Move, b: &Move| b.estimate.total_cmp(&a.estimate);
+        // The same tree is reached in several orders, so more moves are kept than there is room for.
+        let kept = self.bounds.beam * 3;
+        if moves.len() > kept {
+            moves.select_nth_unstable_by(kept, best_first);
+            moves.truncate(kept);
+        }
+        moves.sort_by(best_first);
+        let fills = &self.scope.ledger.accepted.fills;
+        let refused_for_good = |tree: &Tree| {
+            self.scope.refusals.iter().any(|refusal| {
+                !refusal.parts[source.0].complete && refusal.holds_in(source, tree, fills, graph)
+            })
+        };
+        let mut seen = HashSet::new();
+        let grown = moves.into_iter().map(|step| {
+            let mut tree = beam[step.partial].clone();
+            let onto = step.onto.unwrap_or_else(|| tree.add(step.table));
+            tree.join(Edge { ends: [step.node, onto], keys: step.keys }, graph);
+            tree
+        });
+        grown
+            .filter(|tree| {
+                seen.insert(tree.fingerprint(self.scope.part().tree.len(), &[]))
+                    && !refused_for_good(tree)
+            })
+            .take(self.bounds.beam)
+            .collect()
+    }
+}
