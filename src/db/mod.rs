@@ -6,6 +6,7 @@ mod csv;
 mod demo;
 mod options;
 mod page;
+mod postgres;
 mod probe;
 mod schema;
 mod sqlite;
@@ -192,7 +193,10 @@ pub fn open(
             Ok(Arc::new(csv::open(path, options, cancel, progress)?))
         }
         Source::Path(path) => Ok(Arc::new(sqlite::Sqlite::open(path, cancel)?)),
-        Source::Url(_) => Err(Error::Source("this build cannot read PostgreSQL".into())),
+        Source::Url(url) => {
+            progress(Progress { doing: "Connecting".into(), share: None });
+            Ok(Arc::new(postgres::Postgres::open(url, options, cancel)?))
+        }
     }
 }
 

@@ -1,0 +1,203 @@
+//! Reads the server's catalogue in one round trip: what the role may read, its keys, and the
+//! planner's idea of each table's size. A partitioned table appears once, under its own name.
+
+use std::collections::{HashMap, HashSet};
+
+use postgres::SimpleQueryRow;
+
+use super::guard::FUNCTIONS_WITH_EFFECTS;
+use super::pool::{Answer, Pool, count, field};
+use super::types::Class;
+use crate::db::{Cancel, ColumnId, Result, Schema, TableId, TableKind, quote};
+
+const RELATIONS: &str = r"
+    WITH relation AS (
+        SELECT c.oid, n.nspname, c.relname, c.relkind, c.relispartition,
+            has_schema_privilege(n.oid, 'USAGE') AND has_any_column_privilege(c.oid, 'SELECT')
+                AS readable,
+            CASE WHEN c.reltuples > 0 THEN c.reltuples::int8
+                 WHEN c.relkind IN ('r', 'm') THEN pg_relation_size(c.oid) / 64 END AS size,
+            c.relispopulated
+        FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
+        WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f')
+          AND n.nspname !~ '^pg_' AND n.nspname <> 'information_schema')";
+const TABLES: &str = "
+    SELECT oid, nspname, relname, relkind, readable, size, pg_table_is_visible(oid), relispopulated
+    FROM relation WHERE NOT relispartition ORDER BY NOT pg_table_is_visible(oid), nspname, relname";
+const PARTS: &str = "
+    SELECT pg_partition_root(oid)::oid, nspname, relname, relkind, readable, size
+    FROM relation WHERE relispartition AND relkind <> 'p' ORDER BY nspname, relname";
+const COLUMNS: &str = "
+    SELECT r.oid, a.attname, format_type(a.atttypid, a.atttypmod),
+        coalesce(nullif(t.typbasetype, 0), t.oid), has_column_privilege(r.oid, a.attnum, 'SELECT')
+    FROM relation r JOIN pg_catalog.pg_attribute a ON a.attrelid = r.oid
+        JOIN pg_catalog.pg_type t ON t.oid = a.atttypid
+    WHERE NOT r.relispartition AND a.attnum > 0 AND NOT a.attisdropped ORDER BY r.oid, a.attnum";
+const INDEXES: &str = "
+    SELECT i.indexrelid, i.indrelid, a.attname, i.indisunique
+    FROM pg_catalog.pg_index i JOIN pg_catalog.pg_class c ON c.oid = i.indexrelid
+        JOIN pg_catalog.pg_am m ON m.oid = c.relam AND m.amname IN ('btree', 'hash')
+        CROSS JOIN generate_series(0, i.indnkeyatts - 1) AS place
+        LEFT JOIN pg_catalog.pg_attribute a ON (a.attrelid, a.attnum) = (i.indrelid, i.indkey[place])
+    WHERE i.indisvalid AND i.indpred IS NULL AND c.relnamespace
+        NOT IN ('pg_catalog'::regnamespace, 'pg_toast'::regnamespace)
+    ORDER BY NOT i.indisprimary, c.relname, i.indexrelid, place";
+/// A key that is declared on a partition counts for the whole table.
+const KEYS: &str = "
+    SELECT k.oid, coalesce(pg_partition_root(k.conrelid)::oid, k.conrelid), own.attname,
+        coalesce(pg_partition_root(k.confrelid)::oid, k.confrelid), other.attname
+    FROM pg_catalog.pg_constraint k CROSS JOIN generate_subscripts(k.conkey, 1) AS place
+        JOIN pg_catalog.pg_attribute own
+            ON (own.attrelid, own.attnum) = (k.conrelid, k.conkey[place])
+        JOIN pg_catalog.pg_attribute other
+            ON (other.attrelid, other.attnum) = (k.confrelid, k.confkey[place])
+    WHERE k.contype = 'f' AND k.conparentid = 0 ORDER BY k.conname, k.oid, place";
+/// How many skipped names a note lists.
+const MOST_NAMED: usize = 8;
+
+#[derive(Default)]
+pub struct Catalog {
+    pub schema: Schema,
+    /// By table.
+    pub storage: Vec<Storage>,
+    /// By column.
+    pub classes: Vec<Class>,
+    /// The columns that lead an index.
+    pub indexed: HashSet<ColumnId>,
+    /// Functions that the user's SQL may not name.
+    pub refused: HashSet<String>,
+}
+
+/// Where a table's rows are.
+pub struct Storage {
+    /// Its name in SQL, with its schema.
+    pub sql: String,
+    /// The planner's estimate of its rows, or 0.
+    pub size: u64,
+    /// All its rows are in this server's own pages, where `TABLESAMPLE` can pick among them.
+    pub local: bool,
+    pub readable: bool,
+    pub partitions: Vec<Storage>,
+}
+
+impl Storage {
+    fn new(row: &SimpleQueryRow) -> Self {
+        Self {
+            sql: format!("{}.{}", quote(text(row, 1)), quote(text(row, 2))),
+            size: count(row, 5),
+            local: !matches!(text(row, 3), "v" | "f"),
+            readable: flag(row, 4),
+            partitions: Vec::new(),
+        }
+    }
+
+    fn add_partition(&mut self, partition: Self) {
+        if self.partitions.is_empty() {
+            self.size = 0;
+        }
+        self.size += partition.size;
+        self.local &= partition.local;
+        self.partitions.push(partition);
+    }
+}
+
+fn text(row: &SimpleQueryRow, position: usize) -> &str {
+    field(row, position).unwrap_or_default()
+}
+
+fn flag(row: &SimpleQueryRow, position: usize) -> bool {
+    text(row, position) == "t"
+}
+
+/// The runs of rows that share their first field.
+fn groups(answer: &Answer) -> impl Iterator<Item = &[SimpleQueryRow]> {
+    answer.chunk_by(|a, b| text(a, 0) == text(b, 0))
+}
+
+pub fn read(pool: &Pool, cancel: &Cancel) -> Result<Catalog> {
+    let [tables, parts, columns] = [TABLES, PARTS, COLUMNS].map(|sql| format!("{RELATIONS} {sql}"));
+    let statements = [&tables, &parts, &columns, INDEXES, KEYS, FUNCTIONS_WITH_EFFECTS];
+    let [tables, parts, columns, indexes, keys, functions] = pool.ask(statements, None, cancel)?;
+    let mut catalog = Catalog::default();
+    let ids = catalog.add_tables(&tables, &columns);
+    for part in &parts {
+        if let Some(table) = ids.get(text(part, 0)) {
+            catalog.storage[table.0].add_partition(Storage::new(part));
+        }
+    }
+    let find = |schema: &Schema, rows: &[SimpleQueryRow], at: usize| -> Vec<Option<ColumnId>> {
+        let column = |row| schema.column_named(*ids.get(text(row, at))?, field(row, at + 1)?);
+        rows.iter().map(column).collect()
+    };
+    for index in groups(&indexes) {
+        let columns = find(&catalog.schema, index, 1);
+        catalog.indexed.extend(columns[0]);
+        let unique = columns.into_iter().collect::<Option<Vec<_>>>().filter(|_| flag(&index[0], 3));
+        if let Some(columns) = unique {
+            catalog.schema.add_unique(catalog.schema.column(columns[0]).table, columns);
+        }
+    }
+    for key in groups(&keys) {
+        let side = |at| find(&catalog.schema, key, at).into_iter().collect::<Option<Vec<_>>>();
+        if let (Some(child), Some(parent)) = (side(1), side(3)) {
+            catalog.schema.add_key(child, parent);
+        }
+    }
+    catalog.refused = functions.iter().map(|row| text(row, 0).to_ascii_lowercase()).collect();
+    let Catalog { schema, refused, .. } = &mut catalog;
+    let tables = schema.tables.iter().map(|table| &table.bare_name);
+    for name in tables.chain(schema.columns.iter().map(|column| &column.name)) {
+        refused.remove(&name.to_ascii_lowercase());
+    }
+    Ok(catalog)
+}
+
+impl Catalog {
+    /// Returns the id of each table by its OID.
+    fn add_tables<'a>(
+        &mut self,
+        tables: &'a Answer,
+        columns: &Answer,
+    ) -> HashMap<&'a str, TableId> {
+        let columns: HashMap<_, _> =
+            groups(columns).map(|rows| (text(&rows[0], 0), rows)).collect();
+        let (mut ids, mut names, mut forbidden) = (HashMap::new(), HashSet::new(), Vec::new());
+        for row in tables {
+            let (oid, bare_name, storage) = (text(row, 0), text(row, 2), Storage::new(row));
+            let namespace = Some(text(row, 1)).filter(|_| !flag(row, 6));
+            let name = namespace.map_or(bare_name.into(), |space| format!("{space}.{bare_name}"));
+            let Some(&columns) = columns.get(oid) else { continue };
+            let (columns, hidden): (Vec<_>, Vec<_>) = columns.iter().partition(|row| flag(row, 4));
+            if !storage.readable || columns.is_empty() {
+                forbidden.push(name);
+                continue;
+            }
+            if !flag(row, 7) {
+                self.schema.notes.push(format!("{name} was skipped: it has not been refreshed."));
+                continue;
+            }
+            forbidden.extend(hidden.iter().map(|column| format!("{name}.{}", text(column, 1))));
+            let kind =
+                if matches!(text(row, 3), "v" | "m") { TableKind::View } else { TableKind::Table };
+            let named = columns.iter().map(|row| (text(row, 1).into(), text(row, 2).into()));
+            let id =
+                self.schema.add_table(namespace.map(String::from), bare_name.into(), kind, named);
+            // A table may be called "a.b" while the schema a has a table b.
+            if !names.insert(name) {
+                self.schema.tables[id.0].name.clone_from(&storage.sql);
+            }
+            self.classes.extend(columns.iter().map(|row| Class::of(count(row, 3) as u32)));
+            self.storage.push(storage);
+            ids.insert(oid, id);
+        }
+        if !forbidden.is_empty() {
+            let more = forbidden.split_off(MOST_NAMED.min(forbidden.len())).len();
+            let more = if more > 0 { format!(" and {more} more") } else { String::new() };
+            let names = forbidden.join(", ");
+            self.schema
+                .notes
+                .push(format!("Skipped, as this role may not read them: {names}{more}."));
+        }
+        ids
+    }
+}

@@ -1,0 +1,153 @@
+//! Answers probes on the server: by an index, or else in one pass over the rows of a survey.
+//! A test that the server cannot make is made here, on a small sample.
+
+use super::catalog::Storage;
+use super::condition::{condition, literal, lookup};
+use super::pool::{count, field};
+use super::survey::{Survey, distinct};
+use crate::db::{ColumnId, Probe, Probed, Result, Value};
+
+/// Keeps a query within the server's limit of 1,664 columns.
+const PROBES_AT_ONCE: usize = 500;
+/// The rows fetched for tests that the server cannot make.
+const FETCHED: u64 = 2000;
+
+impl Survey<'_> {
+    pub fn probe(&self, probes: &[Probe], max_rows: u64) -> Result<Vec<Probed>> {
+        let max_rows = max_rows.min(i64::MAX as u64 - 1);
+        let mut found = Vec::new();
+        for probe in probes {
+            found.push(self.look_up(probe, max_rows)?);
+        }
+        let written = probes.iter().zip(&mut found).filter(|(_, found)| found.is_none());
+        let mut written: Vec<_> = written
+            .filter_map(|(probe, found)| {
+                let (name, class) = self.column(probe.column);
+                Some((probe, condition(&probe.test, &name, class)?, found))
+            })
+            .collect();
+        for batch in written.chunks_mut(PROBES_AT_ONCE) {
+            self.count_hits(batch, max_rows)?;
+        }
+        self.test_here(probes, &mut found, max_rows)?;
+        let mut found: Vec<_> = found.into_iter().map(Option::unwrap_or_default).collect();
+        self.consult_statistics(probes, &mut found)?;
+        Ok(found)
+    }
+
+    fn look_up(&self, probe: &Probe, max_rows: u64) -> Result<Option<Probed>> {
+        let Storage { sql: table, size, .. } = self.storage;
+        let (name, class) = self.column(probe.column);
+        let worthwhile = *size > max_rows && self.database.catalog.indexed.contains(&probe.column);
+        let Some(equal) = lookup(&probe.test, &name, class).filter(|_| worthwhile) else {
+            return Ok(None);
+        };
+        let (shown, limit) = (self.shown(probe.column), max_rows.max(1));
+        let sql = format!(
+            "SELECT count(*), min({shown}) FROM (SELECT {name} FROM {table} WHERE {equal} LIMIT {limit}) s"
+        );
+        Ok(self.ask(&sql, max_rows)?.iter().flatten().next().map(|row| {
+            let (hits, example) = (count(row, 0), self.example(probe.column, field(row, 1)));
+            Probed { hits, seen: hits.max(*size), whole: true, example }
+        }))
+    }
+
+    /// Answers all the probes in one pass, or none if the server refuses.
+    fn count_hits(
+        &self,
+        batch: &mut [(&Probe, String, &mut Option<Probed>)],
+        max_rows: u64,
+    ) -> Result<()> {
+        let (mut columns, mut passed, mut totals) = (Vec::new(), Vec::new(), Vec::new());
+        for (number, (probe, condition, _)) in batch.iter().enumerate() {
+            columns.push(probe.column);
+            passed.push(format!(
+                "CASE WHEN {condition} THEN {} END AS v{number}",
+                self.shown(probe.column)
+            ));
+            totals.push(format!("count(v{number}), min(v{number})"));
+        }
+        let (passed, totals) = (passed.join(", "), totals.join(", "));
+        let (answer, whole) = self.over_rows(&columns, max_rows, |source| {
+            // OFFSET 0 keeps the planner from testing each row twice.
+            let sql = format!(
+                "SELECT count(*), {totals} FROM (SELECT {passed} FROM ({source}) s OFFSET 0) s"
+            );
+            self.ask(&sql, max_rows)
+        })?;
+        let Some(row) = answer.iter().flatten().next() else { return Ok(()) };
+        for (number, (probe, _, found)) in batch.iter_mut().enumerate() {
+            let example = self.example(probe.column, field(row, 2 * number + 2));
+            **found = Some(Probed {
+                hits: count(row, 2 * number + 1),
+                seen: count(row, 0),
+                whole,
+                example,
+            });
+        }
+        Ok(())
+    }
+
+    /// Answers the probes that are left from a sample.
+    fn test_here(
+        &self,
+        probes: &[Probe],
+        found: &mut [Option<Probed>],
+        max_rows: u64,
+    ) -> Result<()> {
+        let left: Vec<_> = probes.iter().zip(found).filter(|(_, found)| found.is_none()).collect();
+        let columns = distinct(left.iter().map(|(probe, _)| probe.column));
+        if columns.is_empty() {
+            return Ok(());
+        }
+        let sample = self.sample_of(&columns, max_rows.min(FETCHED))?;
+        for (probe, found) in left {
+            let values = &sample.columns[columns.partition_point(|&column| column < probe.column)];
+            let found = found.insert(Probed {
+                seen: values.len() as u64,
+                whole: sample.whole,
+                ..Probed::default()
+            });
+            values
+                .iter()
+                .filter(|value| probe.test.passes(value))
+                .for_each(|value| found.hit(value.cell()));
+        }
+        Ok(())
+    }
+
+    /// `ANALYZE` has seen rows that a bounded pass did not, above all in a foreign table, of which
+    /// only the start can be read. A value that it kept counts as one hit.
+    fn consult_statistics(&self, probes: &[Probe], found: &mut [Probed]) -> Result<()> {
+        let schema = &self.database.catalog.schema;
+        let mut missed: Vec<_> = probes.iter().zip(found).collect();
+        missed.retain(|(_, found)| found.hits == 0 && !found.whole && !self.is_view());
+        let columns = distinct(missed.iter().map(|(probe, _)| probe.column));
+        let names: Vec<_> =
+            columns.iter().filter_map(|&id| literal(&schema.column(id).name)).collect();
+        let Some(table) = literal(&self.storage.sql).filter(|_| !names.is_empty()) else {
+            return Ok(());
+        };
+        let sql = format!(
+            "SELECT attname, unnest(most_common_vals::text::text[] || histogram_bounds::text::text[])
+             FROM pg_catalog.pg_stats WHERE attname IN ({}) AND (schemaname, tablename) =
+                ((parse_ident({table}))[1]::name, (parse_ident({table}))[2]::name)",
+            names.join(", ")
+        );
+        let kept = self.ask(&sql, 0)?.unwrap_or_default();
+        for (probe, found) in missed {
+            let own =
+                kept.iter().filter(|row| field(row, 0) == Some(&schema.column(probe.column).name));
+            let mut values = own.map(|row| self.value(probe.column, field(row, 1)));
+            if let Some(value) = values.find(|value| probe.test.passes(value)) {
+                found.hit(value.cell());
+                found.seen += 1;
+            }
+        }
+        Ok(())
+    }
+
+    fn example(&self, column: ColumnId, text: Option<&str>) -> Option<Value> {
+        text.map(|_| self.value(column, text))
+    }
+}

@@ -1,0 +1,220 @@
+//! Connection settings, gathered as `psql` gathers them: the URL, then the service file, then the
+//! `PG*` variables, then defaults. No message from here quotes the URL, which may hold a password.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use percent_encoding::percent_decode_str;
+
+use crate::db::{Error, Result};
+
+/// Each setting that has a variable, and that variable.
+const VARIABLES: [(&str, &str); 18] = [
+    ("application_name", "PGAPPNAME"),
+    ("channel_binding", "PGCHANNELBINDING"),
+    ("connect_timeout", "PGCONNECT_TIMEOUT"),
+    ("dbname", "PGDATABASE"),
+    ("gssencmode", "PGGSSENCMODE"),
+    ("host", "PGHOST"),
+    ("hostaddr", "PGHOSTADDR"),
+    ("options", "PGOPTIONS"),
+    ("passfile", "PGPASSFILE"),
+    ("password", "PGPASSWORD"),
+    ("port", "PGPORT"),
+    ("sslcert", "PGSSLCERT"),
+    ("sslcrl", "PGSSLCRL"),
+    ("sslkey", "PGSSLKEY"),
+    ("sslmode", "PGSSLMODE"),
+    ("sslrootcert", "PGSSLROOTCERT"),
+    ("target_session_attrs", "PGTARGETSESSIONATTRS"),
+    ("user", "PGUSER"),
+];
+const USUAL_PORT: u16 = 5432;
+
+/// What the settings depend on besides the URL.
+#[derive(Clone, Default)]
+pub struct Environment {
+    pub variables: BTreeMap<String, String>,
+    /// The home folder; on Windows, `%APPDATA%\postgresql`.
+    pub home: Option<PathBuf>,
+    pub user: String,
+}
+
+impl Environment {
+    pub fn of_process() -> Self {
+        let names = VARIABLES.iter().map(|&(_, name)| name).chain(["PGSERVICE", "PGSERVICEFILE"]);
+        let variables = names.filter_map(|name| Some((name.into(), std::env::var(name).ok()?)));
+        let home = match cfg!(windows) {
+            true => std::env::var_os("APPDATA").map(|data| Path::new(&data).join("postgresql")),
+            false => std::env::home_dir(),
+        };
+        Self { variables: variables.collect(), home, user: whoami::username().unwrap_or_default() }
+    }
+
+    fn file(&self, unix: &str, windows: &str) -> Option<PathBuf> {
+        Some(self.home.as_ref()?.join(if cfg!(windows) { windows } else { unix }))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Server {
+    /// A name, an address, or the folder of a socket.
+    pub host: String,
+    /// Where to connect in place of looking `host` up.
+    pub address: Option<String>,
+    pub port: u16,
+}
+
+impl Server {
+    pub fn is_socket(&self) -> bool {
+        self.host.starts_with('/') && self.address.is_none()
+    }
+}
+
+impl std::fmt::Display for Server {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self { host, port, .. } = self;
+        if host.contains(':') { write!(f, "[{host}]:{port}") } else { write!(f, "{host}:{port}") }
+    }
+}
+
+/// Not `Debug`, so that the password cannot reach a log.
+pub struct Settings {
+    /// Tried in order.
+    pub servers: Vec<Server>,
+    pub user: String,
+    pub database: String,
+    /// All other settings, by their names in libpq.
+    pub rest: BTreeMap<String, String>,
+    environment: Environment,
+}
+
+type Values = BTreeMap<String, String>;
+
+fn invalid(cause: &str) -> Error {
+    Error::Source(format!("the PostgreSQL settings are not valid: {cause}"))
+}
+
+impl Settings {
+    pub fn read(url: &str, environment: &Environment) -> Result<Self> {
+        let mut values = parse_url(url)?;
+        let variable = |name: &str| environment.variables.get(name).filter(|set| !set.is_empty());
+        let service = values.remove("service").or(variable("PGSERVICE").cloned());
+        let service = service.map(|name| read_service(&name, environment)).transpose()?;
+        let variables = VARIABLES.iter().filter_map(|&(key, name)| Some((key, variable(name)?)));
+        let variables = variables.map(|(key, value)| (key.into(), value.clone()));
+        for (key, value) in service.into_iter().flatten().chain(variables) {
+            values.entry(key).or_insert(value);
+        }
+        let servers = servers(&mut values)?;
+        let user = values.remove("user").unwrap_or_else(|| environment.user.clone());
+        let database = values.remove("dbname").unwrap_or_else(|| user.clone());
+        Ok(Self { servers, user, database, rest: values, environment: environment.clone() })
+    }
+
+    pub fn get(&self, key: &str) -> Option<&str> {
+        self.rest.get(key).map(String::as_str)
+    }
+
+    /// The file that a setting names, or else its usual file if that exists.
+    pub fn file(&self, key: &str, unix: &str, windows: &str) -> Option<PathBuf> {
+        let usual = || self.environment.file(unix, windows).filter(|path| path.exists());
+        self.get(key).map(PathBuf::from).or_else(usual)
+    }
+
+    pub fn label(&self) -> String {
+        let server = self.servers.first().filter(|server| !server.is_socket());
+        server.map_or(self.database.clone(), |at| format!("{} on {}", self.database, at.host))
+    }
+
+    pub fn identity(&self) -> String {
+        let servers: Vec<_> = self.servers.iter().map(Server::to_string).collect();
+        format!("postgres://{}@{}/{}", self.user, servers.join(","), self.database)
+    }
+}
+
+/// `postgres://[user[:password]@][host[:port][,…]][/database][?key=value&…]`
+fn parse_url(url: &str) -> Result<Values> {
+    const ESCAPE: &str = "in a password, write / as %2F, @ as %40 and & as %26";
+    let rest = url.split_once("://").map_or(url, |(_, rest)| rest);
+    let authority = rest.split('/').next().unwrap_or(rest);
+    // An @ after `?key=` belongs to that parameter.
+    let in_parameter = |at| rest[..at].split_once('?').is_some_and(|(_, tail)| tail.contains('='));
+    let signs = authority.rmatch_indices('@').map(|(at, _)| at);
+    let split = signs.into_iter().find(|&at| authority.len() < rest.len() || !in_parameter(at));
+    let (credentials, rest) = split.map_or(("", rest), |at| (&rest[..at], &rest[at + 1..]));
+    let (user, password) = credentials.split_once(':').unwrap_or((credentials, ""));
+    let (rest, query) = rest.split_once('?').unwrap_or((rest, ""));
+    let (hosts, database) = rest.split_once('/').unwrap_or((rest, ""));
+    if database.contains('@') {
+        return Err(invalid(&format!("the URL has an @ after a /; {ESCAPE}")));
+    }
+    let (hosts, ports): (Vec<_>, Vec<_>) = hosts.split(',').map(host_and_port).unzip();
+    let (host, port) = (hosts.join(","), ports.join(","));
+    let mut pairs = vec![("user", user), ("password", password), ("dbname", database)];
+    pairs.extend(
+        [("host", &*host), ("port", &*port)]
+            .into_iter()
+            .filter(|(_, list)| list.contains(|letter| letter != ',')),
+    );
+    for parameter in query.split('&').filter(|parameter| !parameter.is_empty()) {
+        let lacking = || invalid(&format!("a parameter of the URL lacks an =; {ESCAPE}"));
+        let pair = parameter.split_once('=').ok_or_else(lacking)?;
+        pairs.push(if pair == ("ssl", "true") { ("sslmode", "require") } else { pair });
+    }
+    let decode = |text| {
+        let decoded = percent_decode_str(text).decode_utf8();
+        decoded.map(String::from).map_err(|_| invalid("the URL's escapes are not UTF-8"))
+    };
+    let given = pairs.into_iter().filter(|(_, value)| !value.is_empty());
+    given.map(|(key, value)| Ok((decode(key)?, decode(value)?))).collect()
+}
+
+fn host_and_port(text: &str) -> (&str, &str) {
+    match text.strip_prefix('[').and_then(|rest| rest.split_once(']')) {
+        Some((address, rest)) => (address, rest.strip_prefix(':').unwrap_or(rest)),
+        None => text.split_once(':').unwrap_or((text, "")),
+    }
+}
+
+fn read_service(name: &str, environment: &Environment) -> Result<Values> {
+    let named = environment.variables.get("PGSERVICEFILE").map(PathBuf::from);
+    let path = named.or_else(|| environment.file(".pg_service.conf", ".pg_service.conf"));
+    let text = path.and_then(|path| std::fs::read_to_string(path).ok()).unwrap_or_default();
+    let mut lines = text.lines().map(str::trim).filter(|line| !line.starts_with('#'));
+    let heading = format!("[{name}]");
+    lines.find(|line| *line == heading).ok_or_else(|| {
+        invalid(&format!("there is no {heading} in PGSERVICEFILE or ~/.pg_service.conf"))
+    })?;
+    let pairs = lines.take_while(|line| !line.starts_with('[')).filter_map(|l| l.split_once('='));
+    Ok(pairs.map(|(key, value)| (key.trim().into(), value.trim().into())).collect())
+}
+
+fn servers(values: &mut Values) -> Result<Vec<Server>> {
+    let [hosts, addresses, ports] = ["host", "hostaddr", "port"].map(|key| {
+        values.remove(key).unwrap_or_default().split(',').map(String::from).collect::<Vec<_>>()
+    });
+    let count = hosts.len().max(addresses.len());
+    if ports.len() != 1 && ports.len() != count {
+        return Err(invalid("there must be one port, or one for each host"));
+    }
+    let at = |list: &[String], index: usize| list.get(index).filter(|it| !it.is_empty()).cloned();
+    let server = |index| {
+        let port = at(&ports, index % ports.len()).map_or(Ok(USUAL_PORT), |port| port.parse());
+        let port = port.map_err(|_| invalid("a port is a number up to 65535"))?;
+        let address = at(&addresses, index);
+        let host = at(&hosts, index).or(address.clone()).unwrap_or_else(|| usual_host().into());
+        Ok(Server { host, address, port })
+    };
+    (0..count).map(server).collect()
+}
+
+/// Linux distributions build `psql` with the first folder, and everyone else with `/tmp`.
+pub fn usual_host() -> &'static str {
+    const PACKAGED: &str = "/var/run/postgresql";
+    match cfg!(unix) {
+        true if Path::new(PACKAGED).is_dir() => PACKAGED,
+        true => "/tmp",
+        false => "localhost",
+    }
+}
