@@ -5,7 +5,7 @@ use super::identifiers::Identifier;
 use super::names::Likeness;
 use super::single::containment;
 use super::survey::{Scan, Survey};
-use super::values::{Values, hashed};
+use super::values::{Values, combined};
 use super::weights::WEIGHTS;
 use super::{Candidate, evidence};
 use crate::db::{self, ColumnId, TableId};
@@ -20,7 +20,7 @@ fn tuples(scan: &Scan, width: usize) -> Values {
     let rows = scan.columns.first().map_or(0, Vec::len);
     let tuple = |row: usize| {
         let mut parts = scan.columns.iter().take(width).map(|codes| codes[row]);
-        parts.try_fold(0, |sofar, part| Some(hashed((sofar, part?))))
+        parts.try_fold(0, |sofar, part| Some(combined(sofar, part?)))
     };
     Values::new((0..rows).map(tuple), scan.read)
 }

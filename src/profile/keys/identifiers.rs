@@ -161,12 +161,11 @@ fn of_table(survey: &Survey, owners: &Owners, table: TableId) -> db::Result<Vec<
     let scan = survey.scan(table, &columns, true)?;
     let mut found: Vec<Identifier> = Vec::new();
     for (at, (column, (promise, origin))) in ranked.into_iter().enumerate() {
-        let mut values = survey.sampled(column);
-        if let Some(scan) = &scan {
-            let sampled = values;
-            values = Values::new(scan.columns[at].iter().copied(), scan.read);
-            values.widen(&sampled);
-        }
+        let values = match &scan {
+            Some(scan) => Values::new(scan.columns[at].iter().copied(), scan.read)
+                .with(survey.sampled(column)),
+            None => survey.sampled(column).clone(),
+        };
         let nearly = origin == Naming::Own && values.distinct() * 2 > values.present;
         if !values.repeats() || nearly && survey.name(column).marker.is_some() {
             let main = found.is_empty() && promise >= MAIN;

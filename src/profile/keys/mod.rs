@@ -13,21 +13,17 @@ mod tests;
 mod values;
 mod weights;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use self::identifiers::{Identifier, Naming};
 use self::survey::Survey;
 use self::values::Fit;
+use self::weights::WEIGHTS;
 use super::Profile;
 use crate::db::{self, Cancel, ColumnId, ForeignKey, Origin, TableId};
 
 /// From this confidence on, a key is more likely real than not.
 const LIKELY: f64 = 0.5;
-/// What is left of a key's confidence when a wider key already covers its columns; when it is
-/// from a view; and when every other table has declared keys.
-const COVERED: f64 = 0.35;
-const FROM_VIEW: f64 = 0.2;
-const ALL_DECLARED: f64 = 0.3;
 
 #[derive(Clone, Debug)]
 struct Candidate {
@@ -57,6 +53,7 @@ pub(super) fn add(profile: &mut Profile, links: &[String], cancel: &Cancel) -> d
     candidates.extend(orphans::find(&survey, &identifiers, &candidates));
     drop_reversed(&survey, &mut candidates);
     discount_covered(&mut candidates);
+    discount_copies(&survey, &identifiers, &mut candidates);
     discount_undeclared(&survey, &mut candidates);
     let unique = unique_columns(&survey, &identifiers, &candidates);
 
@@ -98,7 +95,19 @@ fn discount_covered(candidates: &mut [Candidate]) {
         };
         let covered =
             wide.iter().filter(|it| covers(it)).map(|it| it.confidence).fold(0.0, f64::max);
-        candidate.confidence *= 1.0 - (1.0 - COVERED) * covered;
+        candidate.confidence *= 1.0 - (1.0 - WEIGHTS.covered) * covered;
+    }
+}
+
+/// Beside a `product_id`, a `product_name` is a copy and not a second link.
+fn discount_copies(survey: &Survey, identifiers: &[Identifier], candidates: &mut [Candidate]) {
+    let lesser: HashSet<_> = identifiers.iter().filter(|it| !it.main).map(|it| it.column).collect();
+    let by_lesser = |it: &Candidate| it.parent.iter().all(|column| lesser.contains(column));
+    let tables = |it: &Candidate| (survey.table_of(it.child[0]), survey.table_of(it.parent[0]));
+    let found = candidates.iter().filter(|it| it.confidence >= LIKELY && !by_lesser(it));
+    let joined: HashSet<_> = found.map(tables).collect();
+    for copy in candidates.iter_mut().filter(|it| by_lesser(it) && joined.contains(&tables(it))) {
+        copy.confidence *= WEIGHTS.copy;
     }
 }
 
@@ -107,10 +116,10 @@ fn discount_undeclared(survey: &Survey, candidates: &mut [Candidate]) {
     let tables = survey.base_tables();
     let linked = tables.iter().filter(|&&table| survey.is_linked(table)).count();
     let declared = linked as f64 / tables.len().max(1) as f64;
-    let trust = 1.0 - (1.0 - ALL_DECLARED) * declared * declared;
+    let trust = 1.0 - (1.0 - WEIGHTS.all_declared) * declared * declared;
     for candidate in candidates {
         let from_view = candidate.child.iter().any(|&id| survey.is_view(survey.table_of(id)));
-        candidate.confidence *= if from_view { FROM_VIEW } else { trust };
+        candidate.confidence *= if from_view { WEIGHTS.from_view } else { trust };
     }
 }
 

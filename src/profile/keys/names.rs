@@ -31,7 +31,6 @@ const OWN_KIND: &str = "parent super sup manager mgr supervisor boss report next
 const ROLES: &str = "by owner manager mgr supervisor rep representative agent assignee assigned \
     reporter creator author editor reviewer approver sender recipient buyer seller driver \
     advisor adviser instructor teacher leader head captain winner loser follower friend";
-/// Words that end the names of many unrelated things.
 const KINDS: &str = "type status category kind class group name date detail";
 const PEOPLE: &str = "user person employee emp staff member account faculty player";
 
@@ -45,6 +44,10 @@ pub(super) struct Name {
     stem: Vec<String>,
     /// The stem as one word, since `mediatype` and `media_type` are the same name.
     pub joined: String,
+    /// A bit for each letter that starts a word, to rule out most pairs of names at once.
+    initials: u32,
+    /// Its last word ends the names of many unrelated things.
+    vague: bool,
     pub marker: Option<Marker>,
     /// It names a quantity, not a thing.
     pub measure: bool,
@@ -71,7 +74,12 @@ pub(super) enum Likeness {
 
 impl Name {
     fn new(stem: Vec<String>, marker: Option<Marker>) -> Self {
-        Self { joined: stem.concat(), stem, marker, ..Self::default() }
+        let initials = stem
+            .iter()
+            .filter_map(|word| word.bytes().next())
+            .fold(0, |bits, letter| bits | 1 << (letter % 32));
+        let vague = stem.last().is_some_and(|word| among(KINDS, word));
+        Self { joined: stem.concat(), initials, vague, stem, marker, ..Self::default() }
     }
 
     fn has(&self, list: &str) -> bool {
@@ -125,7 +133,8 @@ impl Name {
 
     /// Whether this is the other name with more words, as `order_line` is to `order`.
     pub fn extends(&self, other: &Self) -> bool {
-        self.joined.len() > other.joined.len()
+        self.initials & other.initials == other.initials
+            && self.joined.len() > other.joined.len()
             && (self.contains(other)
                 || other.joined.len() > 3 && self.joined.starts_with(&other.joined))
     }
@@ -148,20 +157,22 @@ impl Name {
             Some(Likeness::Same)
         } else if self.stem.ends_with(&thing.stem) || theirs.len() > 3 && mine.ends_with(theirs) {
             Some(Likeness::Qualified)
-        } else if thing.stem.ends_with(&self.stem) && !among(KINDS, head) {
+        } else if self.initials & thing.initials == 0 {
+            None
+        } else if thing.stem.ends_with(&self.stem) && !self.vague {
             Some(Likeness::Short)
         } else if thing.contains(self) || self.contains(thing) {
             Some(Likeness::Part)
         } else if short(head, their_head) || short(mine, theirs) {
             Some(Likeness::Short)
-        } else if thing.stem.contains(head) && !among(KINDS, head) {
+        } else if thing.stem.contains(head) && !self.vague {
             Some(Likeness::Part)
         } else {
             let initials = || thing.stem.iter().filter_map(|word| word.chars().next());
             let lettered =
                 self.marker.is_some() && (theirs.starts_with(mine) || mine.chars().eq(initials()));
             let akin = |word: &String| thing.stem.iter().any(|other| share_root(word, other));
-            (lettered || self.stem.iter().filter(|word| !among(KINDS, word)).any(akin))
+            (lettered || self.stem.iter().any(|word| akin(word) && !among(KINDS, word)))
                 .then_some(Likeness::Faint)
         }
     }

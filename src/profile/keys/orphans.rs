@@ -5,12 +5,10 @@ use std::collections::{BTreeMap, HashSet};
 
 use super::identifiers::Identifier;
 use super::survey::Survey;
+use super::weights::WEIGHTS;
 use super::{Candidate, LIKELY, evidence};
 use crate::db::ColumnId;
 
-/// The confidence when all the values match, for a name with a marker and for one without.
-const MARKED: f64 = 0.3;
-const UNMARKED: f64 = 0.02;
 /// A name in more tables than this, like `tenant_id` or `updated`, is bookkeeping.
 const MOST_TABLES: usize = 8;
 
@@ -39,12 +37,16 @@ pub(super) fn find(
 fn link(survey: &Survey, group: &[ColumnId]) -> Vec<Candidate> {
     let fullest = group.iter().rev().max_by_key(|&&column| survey.profile.summary(column).distinct);
     let Some(&parent) = fullest else { return Vec::new() };
-    let mut values = survey.sampled(parent);
+    let mut values = survey.sampled(parent).clone();
     // A sample of a column with repeats holds far more of its values than of its rows.
     if values.repeats() {
         values.read = 1.0;
     }
-    let best = if survey.name(parent).marker.is_some() { MARKED } else { UNMARKED };
+    let best = if survey.name(parent).marker.is_some() {
+        WEIGHTS.orphan_marked
+    } else {
+        WEIGHTS.orphan_unmarked
+    };
     let candidate = |&child: &ColumnId| {
         let fit = survey.sampled(child).fit(&values).filter(|fit| fit.found > 1)?;
         let (confidence, evidence) = (best * fit.share.sqrt(), evidence(true, Some(fit)));

@@ -4,9 +4,9 @@
 use super::identifiers::{Identifier, Naming};
 use super::names::{Likeness, Marker};
 use super::survey::Survey;
-use super::values::{Fit, Values};
+use super::values::{Basis, Fit, Values};
 use super::weights::WEIGHTS;
-use super::{Candidate, evidence};
+use super::{Candidate, LIKELY, evidence};
 use crate::db::{ColumnId, TableId};
 use crate::profile::{Kind, in_parallel};
 
@@ -17,7 +17,7 @@ const FAINTEST: f64 = 0.001;
 struct Child<'a> {
     column: ColumnId,
     table: TableId,
-    values: Values,
+    values: &'a Values,
     /// The column as an identifier of its own table.
     identifier: Option<&'a Identifier>,
     /// It is `id` or `film_id` in `film`.
@@ -65,7 +65,14 @@ impl Child<'_> {
         let prior = self.prior(survey);
         let odds = |rival: &Rival| (prior + rival.weight).exp();
         let total = 1.0 + rivals.iter().map(odds).sum::<f64>();
-        let well_named = |rival: &Rival| rival.names >= WEIGHTS.qualified_column;
+        // Values may fail to match through a bad export, so a good name is kept for want of better.
+        let settled = rivals.first().is_some_and(|best| odds(best) / total >= LIKELY);
+        let well_named = |rival: &Rival| {
+            !settled
+                && rival.names >= WEIGHTS.qualified_column
+                && rival.parent.main
+                && self.types(survey, rival.parent) == 0.0
+        };
         let kept =
             rivals.iter().filter(|rival| odds(rival) / total >= FAINTEST || well_named(rival));
         let candidate = |rival: &Rival| Candidate {
@@ -105,14 +112,7 @@ impl Child<'_> {
         if parent.column == self.column || parent.table == self.table && !parent.main {
             return None;
         }
-        let names = self.names(survey, parent);
-        // Between tables that declare keys, and from a view, values alone are not enough.
-        let needs_name = survey.is_view(self.table)
-            || survey.is_linked(self.table) && survey.is_linked(parent.table);
-        let by_values = || !needs_name && self.values.may_fit(&parent.values);
-        if names <= WEIGHTS.table_mentioned && !by_values() {
-            return None;
-        }
+        let names = self.admit(survey, parent)?;
         let fit = self.values.fit(&parent.values);
         let values = match fit {
             Some(fit) => containment(fit.share) + self.coincidence(&parent.values, fit),
@@ -121,6 +121,25 @@ impl Child<'_> {
         };
         let weight = names + values + parent.weight(survey) + self.types(survey, parent);
         Some(Rival { parent, names, fit, weight })
+    }
+
+    /// The weight of the names, if the pair is worth comparing in full.
+    fn admit(&self, survey: &Survey, parent: &Identifier) -> Option<f64> {
+        let declared = survey.is_linked(self.table) && survey.is_linked(parent.table);
+        if declared && !(parent.main && parent.origin == Naming::Own) {
+            return None;
+        }
+        let names = self.names(survey, parent);
+        let admitted = if declared || survey.is_view(self.table) {
+            names >= WEIGHTS.qualified_column
+        } else {
+            let marked = survey.name(self.column).marker.is_some();
+            names > WEIGHTS.table_mentioned
+                || (parent.main || self.values.repeats())
+                    && (marked || !self.values.is_lost_in(&parent.values))
+                    && self.values.may_fit(&parent.values)
+        };
+        admitted.then_some(names)
     }
 
     /// The weight of the names. Loose likenesses count only where the values bear them out.
@@ -174,7 +193,7 @@ impl Child<'_> {
             // An empty file's columns are text for want of anything else.
             _ => None,
         };
-        match (numeric(self.column, &self.values), numeric(parent.column, &parent.values)) {
+        match (numeric(self.column, self.values), numeric(parent.column, &parent.values)) {
             (Some(mine), Some(theirs)) if mine != theirs => WEIGHTS.other_type,
             _ => 0.0,
         }
@@ -240,7 +259,7 @@ pub(super) fn containment(share: f64) -> f64 {
 fn beyond_chance(fit: Fit, density: f64) -> f64 {
     let (share, density) = (fit.share, density.max(1e-9));
     // A sample's luck, or a parent that is denser at one end, explains a small excess.
-    if share <= density || share < 1.0 && share < density + 0.2 {
+    if fit.basis == Basis::Range || share <= density || share < 1.0 && share < density + 0.2 {
         return 0.0;
     }
     fit.found as f64 * (share / density).ln()

@@ -3,6 +3,7 @@
 
 use std::collections::HashSet;
 use std::ops::ControlFlow;
+use std::sync::OnceLock;
 
 use super::names::Name;
 use super::values::{Values, code};
@@ -21,6 +22,7 @@ pub(super) struct Survey<'a> {
     cancel: &'a Cancel,
     tables: Vec<Name>,
     columns: Vec<Name>,
+    values: Vec<OnceLock<Values>>,
     /// Whether each table is at either end of a key that was given.
     linked: Vec<bool>,
     /// The columns that refer by a key that was given.
@@ -49,6 +51,7 @@ impl<'a> Survey<'a> {
             cancel,
             tables: schema.tables.iter().map(Name::of_table).collect(),
             columns: schema.tables.iter().flat_map(|it| Name::of_columns(schema, it)).collect(),
+            values: vec![OnceLock::new(); schema.columns.len()],
             linked,
             referring: schema.keys.iter().flat_map(|key| key.child.iter().copied()).collect(),
             row_limit: (ALL_ROWS / large.max(1)).clamp(1000, TABLE_ROWS),
@@ -108,9 +111,11 @@ impl<'a> Survey<'a> {
         Scan { columns: columns.iter().map(codes).collect(), read }
     }
 
-    pub fn sampled(&self, column: ColumnId) -> Values {
-        let Scan { columns, read } = self.sample(&[column]);
-        Values::new(columns.into_iter().flatten(), read)
+    pub fn sampled(&self, column: ColumnId) -> &Values {
+        self.values[column.0].get_or_init(|| {
+            let Scan { columns, read } = self.sample(&[column]);
+            Values::new(columns.into_iter().flatten(), read)
+        })
     }
 
     /// Reads more of a table than its sample, where that has rows left out. With `while_unique`

@@ -1,8 +1,6 @@
 //! A column's values as a sorted set of integer codes, and how one such set fits into another.
 //! A whole number is its own code, however it is typed; anything else is hashed.
 
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
-
 use crate::db::Value;
 use crate::text::grouped;
 
@@ -11,8 +9,15 @@ const HASHES_END: i64 = i64::MIN / 2;
 /// Numbers that often stand for "none" in a column that cannot be `NULL`.
 const PLACEHOLDERS: [i64; 2] = [0, -1];
 
-pub(super) fn hashed(value: impl Hash) -> i64 {
-    i64::MIN + (BuildHasherDefault::<DefaultHasher>::default().hash_one(value) >> 2) as i64
+/// One code for a pair. The standard hasher is slower, and may change between releases.
+pub(super) fn combined(first: i64, second: i64) -> i64 {
+    let mix = |bits: u64| (bits ^ bits >> 29).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    i64::MIN + (mix(mix(mix(first as u64) ^ second as u64)) >> 2) as i64
+}
+
+fn hashed(bytes: &[u8]) -> i64 {
+    let packed = |chunk: &[u8]| chunk.iter().fold(0, |bits, &byte| bits << 8 | i64::from(byte));
+    bytes.chunks(8).map(packed).fold(bytes.len() as i64, combined)
 }
 
 /// None for `NULL`, and for the empty text that stands for it in files.
@@ -21,10 +26,10 @@ pub(super) fn code(value: &Value) -> Option<i64> {
         Value::Null => None,
         Value::Integer(number) => Some(*number),
         Value::Real(number) if number.fract() == 0.0 => Some(*number as i64),
-        Value::Real(number) => Some(hashed(number.to_bits())),
-        Value::Text(text) => match text.trim_end() {
+        Value::Real(number) => Some(hashed(&number.to_le_bytes())),
+        Value::Text(text) => match text.trim_ascii_end() {
             "" => None,
-            text => Some(text.parse().unwrap_or_else(|_| hashed(text))),
+            text => Some(text.parse().unwrap_or_else(|_| hashed(text.as_bytes()))),
         },
         Value::Blob(bytes) => Some(hashed(bytes)),
     }
@@ -70,12 +75,13 @@ impl Values {
     }
 
     /// Adds values from other rows, which may be among those already counted.
-    pub fn widen(&mut self, other: &Self) {
+    pub fn with(mut self, other: &Self) -> Self {
         let before = self.codes.len();
         self.codes.extend(&other.codes);
         self.codes.sort();
         self.codes.dedup();
         self.present += self.codes.len() - before;
+        self
     }
 
     pub fn distinct(&self) -> usize {
@@ -117,13 +123,25 @@ impl Values {
 
     /// A quick look at a few values, to rule out most pairs of columns.
     pub fn may_fit(&self, parent: &Self) -> bool {
-        let step = self.codes.len().div_ceil(4).max(1);
-        let few = || self.codes.iter().rev().step_by(step);
-        match parent.range() {
-            _ if self.codes.is_empty() || parent.codes.is_empty() => false,
-            Some((low, high)) if few().any(|&code| code as f64 > high * 1.1 + low.abs()) => false,
-            _ => parent.read < 1.0 || few().filter(|&&code| !parent.holds(code)).count() <= 1,
+        let (Some(&greatest), Some(&limit)) = (self.codes.last(), parent.codes.last()) else {
+            return false;
+        };
+        let numbers = greatest > HASHES_END;
+        if parent.range().is_some() && (!numbers || greatest as f64 > limit as f64 * 1.1 + 1.0) {
+            return false;
         }
+        let few = self.codes.iter().rev().step_by(self.codes.len().div_ceil(4));
+        let allowed = usize::from(self.codes.len() > 2);
+        let unseen = parent.read < 1.0 && (parent.range().is_some() || !numbers);
+        unseen || few.filter(|&&code| !parent.holds(code)).nth(allowed).is_none()
+    }
+
+    /// A few small numbers at the start of a long run of them, as any count or status code is.
+    pub fn is_lost_in(&self, parent: &Self) -> bool {
+        let (Some((_, greatest)), Some((low, high))) = (self.range(), parent.range()) else {
+            return false;
+        };
+        greatest < high / 10.0 && parent.size() > (high - low) / 2.0
     }
 
     /// None if too little is known of either side to tell.

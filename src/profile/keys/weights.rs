@@ -57,6 +57,18 @@ pub(super) struct Weights {
     pub composite_shared: f64,
     /// The same, with a row for a row: both may well depend on something else.
     pub composite_sibling: f64,
+
+    // Not odds, but the share of its confidence that a key keeps.
+    /// A wider key already covers its columns.
+    pub covered: f64,
+    /// It copies a column from a table that is referred to by its identifier.
+    pub copy: f64,
+    pub from_view: f64,
+    /// Every other table has declared keys.
+    pub all_declared: f64,
+    /// Neither end is unique, and the shared name has a marker, or none.
+    pub orphan_marked: f64,
+    pub orphan_unmarked: f64,
 }
 
 pub(super) const WEIGHTS: Weights = Weights {
@@ -92,4 +104,11 @@ pub(super) const WEIGHTS: Weights = Weights {
     composite_named: -0.5,
     composite_shared: -3.5,
     composite_sibling: -5.5,
+
+    covered: 0.35,
+    copy: 0.1,
+    from_view: 0.2,
+    all_declared: 0.3,
+    orphan_marked: 0.3,
+    orphan_unmarked: 0.02,
 };

@@ -213,7 +213,8 @@ fn a_sorted_link_table_is_not_taken_for_a_parent() {
 #[test]
 fn a_parent_too_large_to_read_is_judged_from_a_part() {
     let schema = inferred(&[
-        ("visitor(id, token)", 60_000, "i, printf('%x-z', i * 2654435761)"),
+        ("visitor(id)", 60_000, "i"),
+        ("browser(token)", 60_000, "printf('%x-z', i * 2654435761)"),
         (
             "hit(id, visitor_id, cookie)",
             3000,
@@ -222,7 +223,7 @@ fn a_parent_too_large_to_read_is_judged_from_a_part() {
     ]);
     let (chance, evidence) = rated(&schema, "hit.visitor_id -> visitor.id");
     assert!(chance > 0.9 && evidence.ends_with("values are in its range"), "{evidence}");
-    let (chance, evidence) = rated(&schema, "hit.cookie -> visitor.token");
+    let (chance, evidence) = rated(&schema, "hit.cookie -> browser.token");
     assert!(chance > 0.1 && evidence.ends_with("values are in the rows read"), "{evidence}");
 }
 
