@@ -153,10 +153,14 @@ impl Name {
         let (mine, theirs) = (self.joined.as_str(), thing.joined.as_str());
         let (head, their_head) = (self.stem.last()?, thing.stem.last()?);
         let short = |word: &str, long: &str| self.marker.is_some() && abbreviates(word, long);
+        // A short name ends many words by chance, as `edit` ends `credit`.
+        let glued = theirs.len() > 3 && mine.ends_with(theirs);
         if mine == theirs {
             Some(Likeness::Same)
-        } else if self.stem.ends_with(&thing.stem) || theirs.len() > 3 && mine.ends_with(theirs) {
+        } else if self.stem.ends_with(&thing.stem) || glued && theirs.len() > 5 {
             Some(Likeness::Qualified)
+        } else if glued {
+            Some(Likeness::Part)
         } else if self.initials & thing.initials == 0 {
             None
         } else if thing.stem.ends_with(&self.stem) && !self.vague {

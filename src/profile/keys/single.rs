@@ -13,6 +13,8 @@ use crate::profile::{Kind, in_parallel};
 /// The most parents kept for a column, and the least chance of one that has no name to go by.
 const KEPT: usize = 8;
 const FAINTEST: f64 = 0.001;
+/// Beyond this many tables that chance rises in step, to keep the join graph searchable.
+const MANY_TABLES: f64 = 40.0;
 
 struct Child<'a> {
     column: ColumnId,
@@ -73,8 +75,9 @@ impl Child<'_> {
                 && rival.parent.main
                 && self.types(survey, rival.parent) == 0.0
         };
+        let faintest = FAINTEST * (survey.schema.tables.len() as f64 / MANY_TABLES).max(1.0);
         let kept =
-            rivals.iter().filter(|rival| odds(rival) / total >= FAINTEST || well_named(rival));
+            rivals.iter().filter(|rival| odds(rival) / total >= faintest || well_named(rival));
         let candidate = |rival: &Rival| Candidate {
             child: vec![self.column],
             parent: vec![rival.parent.column],
@@ -133,7 +136,7 @@ impl Child<'_> {
         let admitted = if declared || survey.is_view(self.table) {
             names >= WEIGHTS.qualified_column
         } else {
-            let marked = survey.name(self.column).marker.is_some();
+            let marked = survey.name(self.column).marker.is_some() && !self.named_for_own_table;
             names > WEIGHTS.table_mentioned
                 || (parent.main || self.values.repeats())
                     && (marked || !self.values.is_lost_in(&parent.values))

@@ -39,6 +39,8 @@ pub(super) fn code(value: &Value) -> Option<i64> {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Values {
     codes: Vec<i64>,
+    /// The first and last code, kept at hand since every pair of columns compares them.
+    ends: Option<(i64, i64)>,
     /// How many of the rows had a value.
     pub present: usize,
     /// The share of the table that the rows make up.
@@ -69,19 +71,16 @@ impl Values {
     pub fn new(codes: impl IntoIterator<Item = Option<i64>>, read: f64) -> Self {
         let mut codes: Vec<i64> = codes.into_iter().flatten().collect();
         let present = codes.len();
-        codes.sort_unstable();
+        // Keys come in sorted runs, which this sort merges.
+        codes.sort();
         codes.dedup();
-        Self { codes, present, read }
+        Self { ends: codes.first().copied().zip(codes.last().copied()), codes, present, read }
     }
 
     /// Adds values from other rows, which may be among those already counted.
-    pub fn with(mut self, other: &Self) -> Self {
-        let before = self.codes.len();
-        self.codes.extend(&other.codes);
-        self.codes.sort();
-        self.codes.dedup();
-        self.present += self.codes.len() - before;
-        self
+    pub fn with(&self, other: &Self) -> Self {
+        let both = Self::new(self.codes.iter().chain(&other.codes).copied().map(Some), self.read);
+        Self { present: self.present + both.distinct() - self.distinct(), ..both }
     }
 
     pub fn distinct(&self) -> usize {
@@ -99,7 +98,7 @@ impl Values {
 
     /// The least and greatest value, if all are whole numbers.
     pub fn range(&self) -> Option<(f64, f64)> {
-        let (&least, &greatest) = (self.codes.first()?, self.codes.last()?);
+        let (least, greatest) = self.ends?;
         (least > HASHES_END).then_some((least as f64, greatest as f64))
     }
 
@@ -123,11 +122,14 @@ impl Values {
 
     /// A quick look at a few values, to rule out most pairs of columns.
     pub fn may_fit(&self, parent: &Self) -> bool {
-        let (Some(&greatest), Some(&limit)) = (self.codes.last(), parent.codes.last()) else {
+        let (Some((least, greatest)), Some((_, limit))) = (self.ends, parent.ends) else {
             return false;
         };
         let numbers = greatest > HASHES_END;
         if parent.range().is_some() && (!numbers || greatest as f64 > limit as f64 * 1.1 + 1.0) {
+            return false;
+        }
+        if least > limit && parent.read >= 1.0 {
             return false;
         }
         let few = self.codes.iter().rev().step_by(self.codes.len().div_ceil(4));
