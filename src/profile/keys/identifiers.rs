@@ -120,6 +120,22 @@ impl<'a> Owners<'a> {
     }
 }
 
+/// Whether a column with a few blank or doubled rows, as files have, can still be an identifier.
+fn may_identify(
+    survey: &Survey,
+    column: ColumnId,
+    naming: Naming,
+    distinct: usize,
+    rows: usize,
+) -> bool {
+    let first = survey.schema.table(survey.table_of(column)).columns.first() == Some(&column);
+    match naming {
+        Naming::Own if survey.name(column).marker.is_some() => distinct * 2 > rows,
+        Naming::Own | Naming::Neutral => first && distinct * 10 > rows * 9,
+        Naming::Subtype | Naming::Borrowed => false,
+    }
+}
+
 /// How much a column looks like its table's primary key, if its values allow it to be one.
 fn promise(survey: &Survey, owners: &Owners, column: ColumnId) -> Option<(i32, Naming)> {
     let (name, summary) = (survey.name(column), survey.profile.summary(column));
@@ -133,12 +149,12 @@ fn promise(survey: &Survey, owners: &Owners, column: ColumnId) -> Option<(i32, N
     let numeric = summary.kind.is_number() || summary.kind == Kind::Date;
     // In a few rows nearly everything is unique, so that alone says little.
     let plausible = first || marked || unique && !numeric && summary.rows > 1;
-    if !plausible || !survey.is_key_like(column) || !unique && !marked {
+    if !plausible || !survey.is_key_like(column) || !unique && summary.distinct * 2 <= summary.rows
+    {
         return None;
     }
     let naming = owners.naming(survey, column);
-    // A file's own identifier may have a few blank or doubled rows.
-    let nearly = naming == Naming::Own && summary.distinct * 2 > summary.rows;
+    let nearly = may_identify(survey, column, naming, summary.distinct, summary.rows);
     let marker = name.marker.map_or(0, |marker| if marker == Marker::Id { 3 } else { 2 });
     let named = match naming {
         Naming::Own => 4,
@@ -166,8 +182,9 @@ fn of_table(survey: &Survey, owners: &Owners, table: TableId) -> db::Result<Vec<
                 .with(survey.sampled(column)),
             None => survey.sampled(column).clone(),
         };
-        let nearly = origin == Naming::Own && values.distinct() * 2 > values.present;
-        if !values.repeats() || nearly && survey.name(column).marker.is_some() {
+        if !values.repeats()
+            || may_identify(survey, column, origin, values.distinct(), values.present)
+        {
             let main = found.is_empty() && promise >= MAIN;
             // In an empty table every column is unique.
             if main || values.present > 0 {

@@ -119,7 +119,7 @@ impl<'a> Survey<'a> {
     }
 
     /// Reads more of a table than its sample, where that has rows left out. With `while_unique`
-    /// it stops early once every column has shown a repeat. None if the sample must do.
+    /// it stops early once every column has shown many repeats. None if the sample must do.
     pub fn scan(
         &self,
         table: TableId,
@@ -165,7 +165,9 @@ impl RowSink for Collector {
         const FIRST_ROWS: usize = 256;
         self.columns.iter_mut().zip(row).for_each(|(codes, value)| codes.push(code(value)));
         self.rows += 1;
-        let repeats = |codes: &Vec<_>| Values::new(codes.iter().copied(), 0.0).repeats();
+        let repeats = |codes: &Vec<_>| {
+            Values::new(codes.iter().copied(), 0.0).distinct() * 10 < FIRST_ROWS * 9
+        };
         self.stopped =
             self.while_unique && self.rows == FIRST_ROWS && self.columns.iter().all(repeats);
         if self.stopped { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }

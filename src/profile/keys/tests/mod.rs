@@ -151,6 +151,21 @@ fn dirty_data_lowers_a_key_without_hiding_it() {
 }
 
 #[test]
+fn a_list_of_codes_may_have_a_blank_and_a_doubled_row() {
+    let schema = inferred(&[
+        ("ports(locode, town)", 60, "nullif('P' || min(i, 59), 'P58'), 't'"),
+        ("voyage(id, origin)", 200, "i, 'P' || (1 + i % 40)"),
+        ("vessels(callsign, flag)", 60, "nullif('V' || min(i, 59), 'V58'), 'f'"),
+        ("berth(id, callsign)", 200, "i, 'V' || (1 + i % 40)"),
+    ]);
+    assert_eq!(
+        likely(&schema),
+        ["voyage.origin -> ports.locode", "berth.callsign -> vessels.callsign"]
+    );
+    assert_eq!(unique(&schema, "vessels"), [""; 0]);
+}
+
+#[test]
 fn empty_tables_are_linked_by_name() {
     let schema = inferred(&[
         ("post(id, title)", 0, "1, 1"),
