@@ -24,6 +24,14 @@ fn version_1_opens() {
 }
 
 #[test]
+fn the_example_in_the_manual_opens() {
+    let manual = include_str!("../../../docs/saved-work.md");
+    let example = manual.split("```").find_map(|block| block.strip_prefix("toml")).unwrap();
+    let answers = opened("a.toml", example.as_bytes()).unwrap().work.answers;
+    assert_eq!(answers[0].to_string(), "??author is author.name");
+}
+
+#[test]
 fn marks_encodings_and_line_ends_make_no_difference() {
     let expected = format::parse(VERSION_1).unwrap().work;
     for (name, text) in [("a.toml", VERSION_1), ("a", VERSION_1), ("a.SQL", &expected.sketch)] {
