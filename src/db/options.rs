@@ -37,6 +37,7 @@ impl Options {
             header: own.header.or(all.header),
             decimal: own.decimal.or(all.decimal),
             dates: own.dates.or(all.dates),
+            quotes: own.quotes.or(all.quotes),
             trim: own.trim.or(all.trim),
             null: [own.null, all.null].concat(),
             text: [own.text, all.text].concat(),
@@ -54,6 +55,8 @@ pub(super) struct CsvOptions {
     pub header: Option<u64>,
     pub decimal: Option<Decimal>,
     pub dates: Option<DateOrder>,
+    /// Whether a field may stand in double quotes. If not, they are ordinary text.
+    pub quotes: Option<bool>,
     /// Whether spaces around unquoted text are removed.
     pub trim: Option<bool>,
     /// Spellings of `NULL` besides the empty field.

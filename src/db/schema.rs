@@ -1,5 +1,7 @@
 //! The tables, columns and keys of a database, numbered densely so that ids index vectors.
 
+use std::collections::{BTreeSet, HashSet};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct TableId(pub usize);
 
@@ -101,15 +103,14 @@ impl Schema {
         }
     }
 
-    /// Adds a declared key, unless it is there already or joins each row to itself.
-    pub(super) fn add_key(&mut self, child: Vec<ColumnId>, parent: Vec<ColumnId>) {
-        let pairs = || child.iter().zip(&parent);
-        let same = |key: &ForeignKey| {
-            key.child.len() == child.len()
-                && key.child.iter().zip(&key.parent).all(|pair| pairs().any(|own| own == pair))
-        };
-        if child != parent && !self.keys.iter().any(same) {
-            self.keys.push(ForeignKey { child, parent, origin: Origin::Declared });
+    /// Sets the declared keys, less repeats and those that join each row to itself.
+    pub(super) fn declare_keys(&mut self, keys: Vec<(Vec<ColumnId>, Vec<ColumnId>)>) {
+        let mut known = HashSet::new();
+        for (child, parent) in keys {
+            let pairs: BTreeSet<_> = child.iter().copied().zip(parent.iter().copied()).collect();
+            if child != parent && known.insert(pairs) {
+                self.keys.push(ForeignKey { child, parent, origin: Origin::Declared });
+            }
         }
     }
 

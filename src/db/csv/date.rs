@@ -27,7 +27,7 @@ const PIVOT: i16 = 69;
 
 static SPELLING: LazyLock<Option<Regex>> = LazyLock::new(|| {
     let date = "([[:alnum:]]+)([-/. ]{1,2})([[:alnum:]]+)[-/., ]{1,2}([0-9]+)";
-    let time = "(?:,? +|T)([0-9]{1,2})(:[0-5][0-9](?::[0-5][0-9](?:[.][0-9]+)?)?) ?([AaPp][Mm])?";
+    let time = "(,? +|T)([0-9]{1,2})(:[0-5][0-9](?::[0-5][0-9](?:[.][0-9]+)?)?) ?([AaPp][Mm])?";
     Regex::new(&format!("^{date}(?:{time})?$")).ok()
 });
 
@@ -59,9 +59,12 @@ pub fn parse(text: &str, order: DateOrder) -> Option<Cow<'_, str>> {
     let short = |digits: &str| digits.parse().ok().filter(|_| digits.len() <= 2);
     let month = month_named(month).or(short(month))?;
     let date = jiff::civil::Date::new(year, month, short(day)?).ok()?;
-    Some(Cow::Owned(match part(5) {
-        "" => date.to_string(),
-        hour => format!("{date} {:02}{}", hour_of_day(hour, part(7))?, part(6)),
+    Some(Cow::Owned(match (part(5), part(6)) {
+        (_, "") => date.to_string(),
+        (gap, hour) => {
+            let gap = if gap == "T" { 'T' } else { ' ' };
+            format!("{date}{gap}{:02}{}", hour_of_day(hour, part(8))?, part(7))
+        }
     }))
 }
 
@@ -104,7 +107,7 @@ mod tests {
             ("03/04/2024", DayFirst, "2024-04-03"),
             ("3/4/24", MonthFirst, "2024-03-04"),
             ("31.12.1999 7:05", DayFirst, "1999-12-31 07:05"),
-            ("2024/3/4", DayFirst, "2024-03-04"),
+            ("2024/3/4T09:30", DayFirst, "2024-03-04T09:30"),
             ("4 March 2024", MonthFirst, "2024-03-04"),
             ("04-Mar-71", MonthFirst, "1971-03-04"),
             ("Sept. 4, 2024 12:30:01 AM", DayFirst, "2024-09-04 00:30:01"),

@@ -64,30 +64,35 @@ fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
 
 #[derive(Default)]
 struct Tally {
-    /// Of the lines that are not ASCII, in stretches that are not valid UTF-8.
-    valid_lines: usize,
-    invalid_lines: usize,
+    /// Characters beyond ASCII that are valid UTF-8, and sequences that are not.
+    valid: usize,
+    invalid: usize,
+    /// The lines that hold the latter.
     evidence: Vec<u8>,
 }
 
 impl Tally {
     fn add(&mut self, bytes: &[u8]) {
-        if bytes.is_ascii() || (self.valid_lines > 1000 && str::from_utf8(bytes).is_ok()) {
+        let beyond_ascii = |text: &str| text.bytes().filter(|&byte| byte >= 0xC0).count();
+        if let Ok(text) = str::from_utf8(bytes) {
+            self.valid += beyond_ascii(text);
             return;
         }
         for line in bytes.split_inclusive(|byte| b"\r\n".contains(byte)) {
-            if str::from_utf8(line).is_err() {
-                self.invalid_lines += 1;
+            let before = self.invalid;
+            for chunk in line.utf8_chunks() {
+                self.valid += beyond_ascii(chunk.valid());
+                self.invalid += usize::from(!chunk.invalid().is_empty());
+            }
+            if self.invalid > before {
                 self.evidence.extend_from_slice(line);
-            } else if !line.is_ascii() {
-                self.valid_lines += 1;
             }
         }
     }
 
-    /// Legacy text is seldom valid UTF-8 by chance, so a few bad lines among good ones are damage.
+    /// Legacy text is seldom valid UTF-8 by chance, so a few bad bytes among good ones are damage.
     fn verdict(&self) -> (&'static Encoding, bool) {
-        if self.invalid_lines <= self.valid_lines {
+        if self.invalid * 2 <= self.valid {
             return (UTF_8, false);
         }
         let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);

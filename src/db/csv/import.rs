@@ -8,7 +8,7 @@ use encoding_rs::Encoding;
 use rusqlite::types::Null;
 
 use super::columns::{Evidence, Kind};
-use super::records::{Record, Records};
+use super::records::{Record, Records, Syntax};
 use super::shape::{self, HEAD, Shape};
 use super::verdict::{Conventions, Verdict};
 use super::{Fault, encoding, excerpt, has_extension};
@@ -54,6 +54,15 @@ impl Import<'_> {
         Ok(notes)
     }
 
+    fn records(
+        &self,
+        encoding: &'static Encoding,
+        delimiter: Option<u8>,
+    ) -> Result<Records<File>, Fault> {
+        let syntax = Syntax { delimiter, quotes: self.options.quotes.unwrap_or(true) };
+        Ok(Records::new(File::open(self.path)?, encoding, syntax))
+    }
+
     /// The records up to a little way past the header, and the fault that ended them, if any.
     fn head(
         &self,
@@ -63,7 +72,7 @@ impl Import<'_> {
         const MOST_BYTES: u64 = 4 << 20;
         let mut head: Vec<Record> = Vec::new();
         let mut read = || {
-            let mut records = Records::new(File::open(self.path)?, encoding, delimiter);
+            let mut records = self.records(encoding, delimiter)?;
             let mut record = Record::default();
             while head.len() < HEAD && records.read(&mut record)? {
                 let repeats_gap = record.is_blank() && head.last().is_some_and(Record::is_blank);
@@ -118,10 +127,11 @@ impl Table<'_> {
         &self,
         mut visit: impl FnMut(&Record) -> Result<bool, Fault>,
     ) -> Result<Option<Vec<String>>, Fault> {
-        let file = File::open(self.import.path)?;
-        let mut records = Records::new(file, self.encoding, self.shape.delimiter);
+        let mut records = self.import.records(self.encoding, self.shape.delimiter)?;
         let (mut record, mut last) = (Record::default(), Record::default());
-        let (mut reported, mut first_short) = (0, None);
+        let (mut reported, mut first_short, mut first_hiding) = (0, None, None);
+        let doubts_quotes =
+            self.shape.delimiter == Some(b'\t') && self.import.options.quotes.is_none();
         let width = self.names.len();
         let named = self.shape.header.iter().rposition(|name| !name.is_empty()).unwrap_or(0) + 1;
         while records.read(&mut record)? {
@@ -143,16 +153,22 @@ impl Table<'_> {
             if record.len() < named {
                 first_short.get_or_insert(record.line);
             }
+            if doubts_quotes && record.may_hide_rows() {
+                first_hiding.get_or_insert(record.line);
+            }
             if !visit(&record)? {
                 return Ok(None);
             }
             std::mem::swap(&mut record, &mut last);
         }
         let short = first_short.map(|line| format!("line {line} lacks fields, which became NULL"));
+        let hiding = first_hiding.map(|line| {
+            format!("a quote joins line {line} to the next; if it is text, set `quotes = false`")
+        });
         let damaged = records.damaged.then(|| {
             format!("bytes that are not {} became \u{fffd}; check `encoding`", self.encoding.name())
         });
-        Ok(Some([short, damaged, total_note(&last)].into_iter().flatten().collect()))
+        Ok(Some([short, hiding, damaged, total_note(&last)].into_iter().flatten().collect()))
     }
 
     /// A field, unless it is NULL.

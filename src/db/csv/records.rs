@@ -51,6 +51,11 @@ impl Record {
         !matches!(self.fields[..], [(_, true)]) && self.words().all(str::is_empty)
     }
 
+    /// In tab-separated files quotes are often plain text, and two of them can swallow rows.
+    pub fn may_hide_rows(&self) -> bool {
+        self.text.contains('\t') && self.text.contains('\n')
+    }
+
     fn end_field(&mut self, start: usize, quoted: bool) {
         if self.fields.len() < MOST_COLUMNS {
             self.fields.push((start..self.text.len(), quoted));
@@ -60,11 +65,17 @@ impl Record {
     }
 }
 
+#[derive(Clone, Copy)]
+pub struct Syntax {
+    /// `None` for a file of one column.
+    pub delimiter: Option<u8>,
+    pub quotes: bool,
+}
+
 pub struct Records<R> {
     source: R,
     decoder: Decoder,
-    /// `None` for a file of one column.
-    delimiter: Option<u8>,
+    syntax: Syntax,
     text: String,
     /// Where the next record starts in `text`, and on which line.
     start: usize,
@@ -76,10 +87,10 @@ pub struct Records<R> {
 }
 
 impl<R: Read> Records<R> {
-    pub fn new(source: R, encoding: &'static Encoding, delimiter: Option<u8>) -> Self {
+    pub fn new(source: R, encoding: &'static Encoding, syntax: Syntax) -> Self {
         let (decoder, text) = (encoding.new_decoder(), String::new());
         let (ended, damaged) = (false, false);
-        Self { source, decoder, delimiter, text, start: 0, line: 1, ended, bytes_read: 0, damaged }
+        Self { source, decoder, syntax, text, start: 0, line: 1, ended, bytes_read: 0, damaged }
     }
 
     /// Reads the next record, blank or not. Returns false at the end.
@@ -91,7 +102,7 @@ impl<R: Read> Records<R> {
             if rest.is_empty() && self.ended {
                 return Ok(false);
             }
-            let split = split(rest, self.delimiter, self.ended, record);
+            let split = split(rest, self.syntax, self.ended, record);
             if split.map_or(rest.len(), |(length, _)| length) > LONGEST_RECORD {
                 let limit = LONGEST_RECORD >> 20;
                 return fault(&format!(
@@ -109,7 +120,9 @@ impl<R: Read> Records<R> {
                     return Ok(true);
                 }
                 None if self.ended => {
-                    return fault("opens a quote that is never closed; close it, or double it");
+                    return fault(
+                        "opens a quote that is never closed; close it, or set `quotes = false`",
+                    );
                 }
                 None => self.refill()?,
             }
@@ -133,13 +146,8 @@ impl<R: Read> Records<R> {
 
 /// Splits off the first record, and returns its length in bytes and in lines. `None` means that
 /// the text ends inside it. Every position used is next to an ASCII byte, so slicing is safe.
-fn split(
-    text: &str,
-    delimiter: Option<u8>,
-    ended: bool,
-    record: &mut Record,
-) -> Option<(usize, u64)> {
-    let (bytes, delimiter) = (text.as_bytes(), delimiter.unwrap_or(b'\n'));
+fn split(text: &str, syntax: Syntax, ended: bool, record: &mut Record) -> Option<(usize, u64)> {
+    let (bytes, delimiter) = (text.as_bytes(), syntax.delimiter.unwrap_or(b'\n'));
     record.text.clear();
     record.fields.clear();
     record.overfull = false;
@@ -152,7 +160,7 @@ fn split(
         let start = record.text.len();
         let spaces = bytes[at..].iter().take_while(|&&byte| byte == b' ' && byte != delimiter);
         let opening = at + spaces.count();
-        let mut quoted = bytes.get(opening) == Some(&b'"');
+        let mut quoted = syntax.quotes && bytes.get(opening) == Some(&b'"');
         let mut end = field_end(at);
         if quoted {
             let closing = unquote(text, opening + 1, &mut record.text)?;

@@ -76,8 +76,8 @@ fn encodings_are_detected_and_guesses_are_told() {
     assert_eq!(table, TABLE);
     assert!(notes.contains("windows-1252") && notes.contains("`encoding`"), "{notes}");
     assert_eq!(read_with(b"a\n\xe4\n", "csv.encoding = 'cp1251'").0, "a / 'д'");
-    let (table, notes) = read_with(["a\né\nü\n".as_bytes(), b"x\xff\n"].concat(), "");
-    assert_eq!(table, "a / 'é' / 'ü' / 'x\u{fffd}'");
+    let (table, notes) = read_with(["a\néü".as_bytes(), b"\xff\n"].concat(), "");
+    assert_eq!(table, "a / 'éü\u{fffd}'");
     assert!(notes.contains("not UTF-8"), "{notes}");
 }
 
@@ -128,6 +128,13 @@ fn text_is_kept_as_written() {
     );
     assert_eq!(read("a\n9007199254740993\n0.5\n"), "a / '9007199254740993' / '0.5'");
     assert_eq!(read("ip\n10.200.100.123\n"), "ip / '10.200.100.123'");
+}
+
+#[test]
+fn quotes_that_are_only_text_can_be_declared_so() {
+    let content = "a\tb\n1\t\"Heroes\n2\t12\"\n";
+    assert!(read_with(content, "").1.contains("`quotes = false`"));
+    assert_eq!(read_with(content, "csv.quotes = false").0, "a b / 1 '\"Heroes' / 2 '12\"'");
 }
 
 #[test]

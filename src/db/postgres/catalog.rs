@@ -137,12 +137,9 @@ pub fn read(pool: &Pool, cancel: &Cancel) -> Result<Catalog> {
             catalog.schema.add_unique(catalog.schema.column(columns[0]).table, columns);
         }
     }
-    for key in groups(&keys) {
-        let side = |at| find(&catalog.schema, key, at).into_iter().collect::<Option<Vec<_>>>();
-        if let (Some(child), Some(parent)) = (side(1), side(3)) {
-            catalog.schema.add_key(child, parent);
-        }
-    }
+    let side = |key, at| find(&catalog.schema, key, at).into_iter().collect::<Option<Vec<_>>>();
+    let keys = groups(&keys).filter_map(|key| side(key, 1).zip(side(key, 3))).collect();
+    catalog.schema.declare_keys(keys);
     catalog.refused = functions.iter().map(|row| text(row, 0).to_ascii_lowercase()).collect();
     let Catalog { schema, refused, .. } = &mut catalog;
     let tables = schema.tables.iter().map(|table| &table.bare_name);

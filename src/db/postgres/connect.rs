@@ -12,23 +12,23 @@ use super::tls::Tls;
 use crate::db::{Error, Result};
 
 /// Settings that the `postgres` crate reads as libpq does.
-const PASSED_ON: [&str; 10] = [
+const PASSED_ON: [&str; 9] = [
     "application_name",
     "channel_binding",
     "connect_timeout",
     "keepalives",
     "keepalives_idle",
     "keepalives_interval",
-    "load_balance_hosts",
     "options",
     "target_session_attrs",
     "tcp_user_timeout",
 ];
-/// Settings that are read elsewhere, or that change nothing for Icicle.
-const KNOWN: [&str; 11] = [
+/// Settings that are read elsewhere, or that are safe to ignore.
+const KNOWN: [&str; 12] = [
     "client_encoding",
     "fallback_application_name",
     "keepalives_count",
+    "load_balance_hosts",
     "passfile",
     "password",
     "sslcert",
@@ -40,7 +40,7 @@ const KNOWN: [&str; 11] = [
 ];
 /// A silent server is given up after these; a setting overrides each.
 const DEFAULTS: &str = "application_name=icicle connect_timeout=10 keepalives_idle=20 \
-                        keepalives_interval=5 keepalives_retries=3";
+                        keepalives_interval=5 keepalives_retries=3 tcp_user_timeout=30000";
 
 pub struct Connector {
     settings: Settings,

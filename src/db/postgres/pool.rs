@@ -11,11 +11,10 @@ use postgres::{Client, SimpleQueryMessage, SimpleQueryRow};
 
 use super::connect::{Connector, describe};
 use super::settings::Settings;
+use crate::db::cancel::GLANCE;
 use crate::db::{Cancel, Error, Result};
 
 const MOST_IDLE: usize = 4;
-/// How often a waiting thread looks at the cancel flag.
-const GLANCE: Duration = Duration::from_millis(20);
 /// Advisory locks are the one kind that a rollback leaves held.
 const END: &str = "ROLLBACK; SELECT pg_catalog.pg_advisory_unlock_all()";
 
@@ -127,19 +126,9 @@ impl Pool {
         cancel: &Cancel,
         work: impl FnOnce(&mut Client) -> Outcome<T>,
     ) -> Result<T> {
-        let (running, watcher) = mpsc::channel::<()>();
-        let (token, flag) = (client.cancel_token(), cancel.clone());
-        let tls = self.connector.tls.connector.clone();
-        thread::spawn(move || {
-            // A request that falls between two statements is lost, so it is repeated.
-            while watcher.recv_timeout(GLANCE) == Err(RecvTimeoutError::Timeout) {
-                if flag.is_cancelled() {
-                    drop(token.cancel_query(tls.clone()));
-                }
-            }
-        });
-        let outcome = work(client);
-        drop(running);
+        let (token, tls) = (client.cancel_token(), &self.connector.tls.connector);
+        let outcome =
+            cancel.interrupting(|| drop(token.cancel_query(tls.clone())), || work(client));
         cancel.check()?;
         outcome.map_err(|error| explain(&error, client.is_closed()))
     }

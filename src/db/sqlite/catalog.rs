@@ -217,6 +217,7 @@ struct Reference {
 fn add_keys(connection: &Connection, schema: &mut Schema) -> rusqlite::Result<()> {
     let tables: HashMap<String, TableId> =
         schema.table_ids().map(|id| (schema.table(id).name.to_ascii_lowercase(), id)).collect();
+    let mut keys = Vec::new();
     for child in schema.table_ids() {
         let name = schema.table(child).name.clone();
         let mut references = BTreeMap::<i64, Reference>::new();
@@ -231,7 +232,7 @@ fn add_keys(connection: &Connection, schema: &mut Schema) -> rusqlite::Result<()
         for reference in references.into_values().rev() {
             let parent = tables.get(&reference.parent.to_ascii_lowercase());
             match parent.and_then(|&parent| resolve(schema, child, parent, &reference)) {
-                Some((child, parent)) => schema.add_key(child, parent),
+                Some(key) => keys.push(key),
                 None => schema.notes.push(format!(
                     "The key from {name} ({}) to {} was skipped: there is no such {}.",
                     reference.own.join(", "),
@@ -241,6 +242,7 @@ fn add_keys(connection: &Connection, schema: &mut Schema) -> rusqlite::Result<()
             }
         }
     }
+    schema.declare_keys(keys);
     Ok(())
 }
 

@@ -110,7 +110,11 @@ impl Database for Sqlite {
             Budget::Unlimited => None,
             Budget::Rows(rows) => Some(rows.saturating_mul(STEPS_PER_ROW)),
         };
-        self.pool.with(steps, cancel, |connection| run(connection, sql, sink))
+        self.pool.with(steps, cancel, |connection| {
+            // `count(*)` is one instruction however large the table, so the progress handler misses it.
+            let handle = connection.get_interrupt_handle();
+            cancel.interrupting(|| handle.interrupt(), || run(connection, sql, sink))
+        })
     }
 
     fn page(

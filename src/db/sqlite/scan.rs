@@ -13,6 +13,8 @@ use crate::db::RowCount;
 
 /// In how many places a large table is read.
 const RUNS: usize = 128;
+/// Keys that have no gap at this many places are taken to have none, which saves page reads.
+const SOUNDINGS: usize = 16;
 /// Up to this many rows, a table is counted.
 const COUNTED: u64 = 20_000;
 /// How many rows are stepped over in a table that offers no integer key to seek by.
@@ -30,7 +32,7 @@ pub struct Scan<'a> {
     pub order: Option<&'a str>,
 }
 
-/// A range of keys, both ends of which are in the table. The widest is the greatest.
+/// A range of keys. The widest is the greatest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Span {
     width: u64,
@@ -82,6 +84,9 @@ impl Scan<'_> {
         // One transaction saves taking the file's lock for each of many short statements.
         let _lock = (limit <= HELD).then(|| self.connection.unchecked_transaction()).transpose()?;
         let range = self.range(order)?;
+        if range.is_none() && self.has_rowid() {
+            return Ok(None);
+        }
         let fits = self.fits(range, limit)?;
         if fits && range.is_none_or(|range| range.width.min(limit) <= HELD) {
             return self.head(limit, visit);
@@ -118,10 +123,13 @@ impl Scan<'_> {
         guard::prepare(self.connection, sql)
     }
 
+    /// A rowid is a unique integer. Any other order is a column, whose name is quoted.
+    fn has_rowid(&self) -> bool {
+        self.order.is_some_and(|order| !order.starts_with('"'))
+    }
+
     fn fits(&self, range: Option<Span>, limit: u64) -> rusqlite::Result<bool> {
-        // A rowid is unique, which the first column of a primary key (it is quoted) may not be.
-        let unique = self.order.is_some_and(|order| !order.starts_with('"'));
-        if unique && range.is_none_or(|range| range.width <= limit) {
+        if self.has_rowid() && range.is_none_or(|range| range.width <= limit) {
             return Ok(true);
         }
         let sql = format!("SELECT 1 FROM {} LIMIT 1 OFFSET ?1", self.table);
@@ -146,14 +154,19 @@ impl Scan<'_> {
             "SELECT (SELECT max({order}) FROM {table} WHERE {order} <= ?1),
                     (SELECT min({order}) FROM {table} WHERE {order} > ?1)"
         ))?;
-        let mut spans = BinaryHeap::from([range]);
+        let (mut spans, mut has_gaps) = (BinaryHeap::from([range]), false);
         while let Some(&Span { width: 2.., low, high }) = spans.peek()
             && spans.len() < RUNS
         {
             let middle = low.saturating_add_unsigned(high.abs_diff(low) / 2);
-            let Some((before, after)) = neighbours.query_row([middle], integers)? else {
-                return Ok(None);
-            };
+            let (mut before, mut after) = (middle, middle + 1);
+            if has_gaps || spans.len() < SOUNDINGS {
+                let Some(found) = neighbours.query_row([middle], integers)? else {
+                    return Ok(None);
+                };
+                has_gaps |= found != (before, after);
+                (before, after) = found;
+            }
             spans.pop();
             spans.extend([Span::new(low, before), Span::new(after, high)]);
         }
