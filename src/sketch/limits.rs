@@ -38,7 +38,11 @@ pub fn too_many(what: &str, limit: usize, span: Span) -> Diagnostic {
         .hint("split the query, or move a finished part of it into a view")
 }
 
-pub fn check_size(text: &str) -> Result<()> {
+pub fn check_text(text: &str) -> Result<()> {
+    if let Some(at) = text.find('\0') {
+        return Err(Diagnostic::new("a NUL character would end the query here", at..at + 1)
+            .hint("remove it"));
+    }
     if text.len() <= MAX_BYTES {
         return Ok(());
     }

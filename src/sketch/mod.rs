@@ -32,7 +32,7 @@ use render::{Form, Writer};
 
 impl Sketch {
     pub fn parse(text: &str, catalog: &Catalog) -> Result<Sketch, Diagnostic> {
-        limits::check_size(text)?;
+        limits::check_text(text)?;
         let tokens = lexer::tokens(text, catalog.dialect).into_iter();
         let (comments, tokens): (Vec<_>, Vec<_>) = tokens.partition(|t| t.kind == Kind::Comment);
         let closes = limits::check_tokens(text, &tokens)?;

@@ -40,9 +40,13 @@ pub enum Change {
         derived: usize,
         slot: usize,
     },
+    /// A derived table with no alias, by its entry.
+    Unnamed(usize),
     Reference(usize),
-    /// Left out of SQL: soft constraints, needless brackets, a semicolon.
+    /// Left out of SQL: soft constraints, and a semicolon.
     Aside,
+    /// A bracket that holds this site alone; `true` if SQL never needs it.
+    Bracket(usize, bool),
     /// A comment; `true` if it runs to the end of its line.
     Comment(bool),
     /// The hyphen of `INNER-JOIN`.
@@ -142,12 +146,16 @@ pub struct Derived {
     pub width: usize,
     /// It may have columns that nothing here knows, as a table function does.
     pub open: bool,
+    /// It is a join with an alias, so it has no select list in which to rename a column.
+    pub fixed: bool,
 }
 
 #[derive(Clone, Debug)]
 pub enum Slot {
     /// A column with a name that cannot change.
     Named,
+    /// An expression with no alias, and a name for it should it need one.
+    Computed(String),
     /// A column that takes its name from this reference.
     Column(usize),
     /// All the columns of these entries.

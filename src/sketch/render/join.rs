@@ -6,7 +6,13 @@ use super::*;
 impl Writer<'_> {
     pub(super) fn implied_from(&mut self, site: usize) {
         let site = &self.plan.sites[site];
-        if !self.naming.is_refined(site) {
+        // Without its holes, a subquery might read as using the outer query's tables alone.
+        let mut references = self.plan.references.iter().zip(&self.naming.located);
+        let loses_holes = self.plan.scopes[site.scope].parent.is_some()
+            && references.any(|(it, column)| {
+                it.scope == site.scope && it.hole.is_some() && column.is_some()
+            });
+        if !self.naming.is_refined(site) && !loses_holes {
             return;
         }
         let before = self.sketch.text[..site.span.start].trim_end_matches([' ', '\t']);
@@ -93,6 +99,7 @@ impl Writer<'_> {
                 self.range(span);
                 placed.iter_mut().take(*count).for_each(|placed| *placed = true);
             }
+            None if placed.is_empty() => {}
             None => {
                 self.marked(Some(site.hole), |writer| writer.table(site, 0));
                 placed[0] = true;
@@ -107,7 +114,9 @@ impl Writer<'_> {
             self.on(site, next, &placed);
         }
         if !join.complete {
-            self.write(&format!("{separator}JOIN "));
+            if !placed.is_empty() {
+                self.write(&format!("{separator}JOIN "));
+            }
             let hole = &self.sketch.holes[site.hole.0];
             let written = site.written.clone().map(|span| &self.sketch.text[span]);
             let kind = if written.is_some_and(|text| text.contains(':')) { ":table" } else { "" };

@@ -106,9 +106,24 @@ impl<'a> Writer<'a> {
             }
             Change::Site(site) => self.written_site(*site, index),
             Change::Slot { derived, slot } => self.slot(*derived, *slot, index),
+            Change::Unnamed(entry) => {
+                self.inside(index);
+                if let Some(name) = self.naming.entry_name(*entry) {
+                    self.write(&format!(" {name}"));
+                }
+            }
             Change::Reference(reference) => self.reference(*reference),
             Change::Aside if sql => self.leave_out(span),
             Change::Aside => self.inside(index),
+            Change::Bracket(site, needless) => {
+                // Around a single table PostgreSQL refuses them, and SQLite forgets its alias.
+                let join = self.naming.join(self.plan.sites[*site].source);
+                if sql && *needless || join.complete && join.tables.len() == 1 {
+                    self.leave_out(span);
+                } else {
+                    self.copy(span);
+                }
+            }
             Change::Comment(to_line_end) => {
                 self.copy(span);
                 self.in_comment = *to_line_end;

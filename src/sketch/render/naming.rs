@@ -31,6 +31,7 @@ pub struct Naming<'a> {
     plan: &'a Plan,
     catalog: &'a Catalog,
     filling: &'a Filling,
+    form: Form,
     /// Anything at all is filled.
     pub refined: bool,
     /// For each reference, its column if that is known.
@@ -51,12 +52,12 @@ impl<'a> Naming<'a> {
         let plan = &sketch.plan;
         let (located, layouts, bare) = (Vec::new(), Vec::new(), vec![false; plan.scopes.len()]);
         let mut naming =
-            Self { sketch, plan, catalog, filling, refined: false, located, layouts, bare };
+            Self { sketch, plan, catalog, filling, form, refined: false, located, layouts, bare };
         naming.refined = filling.columns.iter().any(Option::is_some)
             || filling.values.iter().any(Option::is_some)
             || plan.sites.iter().any(|site| naming.is_refined(site));
         naming.located = plan.references.iter().map(|reference| naming.locate(reference)).collect();
-        for derived in &plan.derived {
+        for derived in 0..plan.derived.len() {
             naming.layouts.push(naming.lay_out(derived));
         }
         if form == Form::Sql {
@@ -125,19 +126,17 @@ impl<'a> Naming<'a> {
         {
             return alias.clone();
         }
-        let mut alias = join.tables.get(of).map(|used| used.alias.clone()).unwrap_or_default();
-        if site.copy > 0 {
-            alias = format!("{alias}_{}", site.copy + 1);
-            while self.is_alias_taken(&alias) {
-                alias.push('_');
-            }
-        }
-        alias
+        let alias = join.tables.get(of).map(|used| used.alias.clone()).unwrap_or_default();
+        if site.copy == 0 { alias } else { self.unused_alias(format!("{alias}_{}", site.copy + 1)) }
     }
 
-    fn is_alias_taken(&self, alias: &str) -> bool {
+    fn unused_alias(&self, mut alias: String) -> String {
         let added = self.filling.joins.iter().flat_map(|join| &join.tables).map(|used| &used.alias);
-        added.chain(&self.sketch.reserved).any(|other| other.eq_ignore_ascii_case(alias))
+        let taken = added.chain(&self.sketch.reserved);
+        while taken.clone().any(|other| other.eq_ignore_ascii_case(&alias)) {
+            alias.push('_');
+        }
+        alias
     }
 
     /// The name that a column has in its entry, unquoted.
@@ -165,16 +164,27 @@ impl<'a> Naming<'a> {
 
     /// What qualifies a column, as SQL; none for a derived table with no name.
     pub fn qualifier(&self, column: &Located) -> Option<String> {
-        let entry = &self.plan.entries[column.entry];
-        let name = match (&column.fill, self.site_of(column.entry)) {
-            (ColumnFill::Column { of: Some(of), .. }, Some(site)) => self.alias(site, *of),
+        match (&column.fill, self.site_of(column.entry)) {
+            (ColumnFill::Column { of: Some(of), .. }, Some(site)) => {
+                Some(self.catalog.dialect.quote(&self.alias(site, *of)))
+            }
             // While its join is open, a column is named by its table: it is a named column.
             (ColumnFill::Column { source, table, .. }, _) if !self.is_complete(*source) => {
-                return Some(self.catalog.table_sql(*table));
+                Some(self.catalog.table_sql(*table))
             }
-            _ => entry.name.clone(),
-        };
-        (!name.is_empty()).then(|| self.catalog.dialect.quote(&name))
+            _ => self.entry_name(column.entry),
+        }
+    }
+
+    /// What an entry is called, as SQL. A derived table with no alias gets one if it has company.
+    pub fn entry_name(&self, entry: usize) -> Option<String> {
+        let Entry { name, scope, .. } = &self.plan.entries[entry];
+        if !name.is_empty() {
+            return Some(self.catalog.dialect.quote(name));
+        }
+        let alone = self.plan.scopes[*scope].entries.len() == 1;
+        let needed = self.refined && !(alone && (self.bare[*scope] || self.form == Form::Sketch));
+        needed.then(|| self.unused_alias(format!("sub{}", entry + 1)))
     }
 
     /// Every column of an entry, as a star lists them.
@@ -208,7 +218,8 @@ impl<'a> Naming<'a> {
         fills.into_iter().map(|fill| Located { entry, fill }).filter(|c| !is_merged(c)).collect()
     }
 
-    fn lay_out(&self, derived: &Derived) -> Vec<Laid> {
+    fn lay_out(&self, index: usize) -> Vec<Laid> {
+        let derived = &self.plan.derived[index];
         let mut layout = Vec::new();
         let mut outputs = derived.outputs.iter().enumerate();
         for (slot, kind) in derived.slots.iter().enumerate() {
@@ -224,7 +235,7 @@ impl<'a> Naming<'a> {
                 });
             };
             match kind {
-                Slot::Named => lay(None, outputs.next()),
+                Slot::Named | Slot::Computed(_) => lay(None, outputs.next()),
                 Slot::Column(reference) => lay(self.located[*reference].clone(), outputs.next()),
                 Slot::Star(entries) => {
                     entries
@@ -239,10 +250,36 @@ impl<'a> Naming<'a> {
                 }
             }
         }
+        self.name_computed(index, &mut layout);
         if self.refined && self.has_clash(derived, &layout) {
             rename_twins(&mut layout);
         }
         layout
+    }
+
+    /// Names the expressions that fill a hole: the engines' own names for them are of no use.
+    fn name_computed(&self, derived: usize, layout: &mut [Laid]) {
+        let references = self.plan.references.iter().zip(&self.located);
+        for (_, column) in references.filter(|(reference, _)| reference.hole.is_some()) {
+            let Some(Located { fill: ColumnFill::Output { source, index }, .. }) = column else {
+                continue;
+            };
+            let is_it = |entry: &Entry| {
+                (entry.source, entry.kind) == (*source, EntryKind::Derived(derived))
+            };
+            if let Some(at) =
+                layout.iter().position(|laid| laid.output == Some(*index) && !laid.renamed)
+                && let Slot::Computed(name) = &self.plan.derived[derived].slots[layout[at].slot]
+                && self.plan.entries.iter().any(is_it)
+            {
+                let mut name = name.clone();
+                let others = || layout.iter().filter(|laid| laid.output != Some(*index));
+                while others().any(|laid| laid.name.eq_ignore_ascii_case(&name)) {
+                    name += &format!("_{}", at + 1);
+                }
+                (layout[at].name, layout[at].renamed) = (name, true);
+            }
+        }
     }
 
     /// Whether a column that may be asked for by name shares that name with another.
@@ -258,7 +295,7 @@ impl<'a> Naming<'a> {
         let twins: HashSet<_> = names.filter(|name| !seen.insert(name.clone())).collect();
         let mut clashing = layout.iter().filter(|laid| twins.contains(&laid.name.to_lowercase()));
         derived.passes.iter().all(|&source| self.is_complete(source))
-            && !derived.open
+            && !(derived.open || derived.fixed)
             && clashing
                 .any(|laid| laid.output.is_some() || laid.inner.as_ref().is_some_and(asked_outside))
     }

@@ -110,7 +110,7 @@ impl Writer<'_> {
             // Bare holes, and the second holes of a name, are numbered anew on each reading.
             let (_, kind) = written.split_at(written.find(':').unwrap_or(written.len()));
             last = format!("??{}{kind}", hole.name);
-        } else if !hole.sources.iter().any(|&source| !self.naming.join(source).complete) {
+        } else if hole.sources.iter().any(|&source| self.naming.join(source).complete) {
             return self.closed_name(reference, hole);
         }
         let site = reference
@@ -127,7 +127,7 @@ impl Writer<'_> {
         Some(qualifier + &last)
     }
 
-    /// A named column whose joins are complete: the one column it can be, or else a hole.
+    /// A named column of which some join is complete: the one column it can be, or else a hole.
     fn closed_name(&self, reference: &Reference, hole: &Hole) -> Option<String> {
         let (Target::Hole(entries) | Target::TableStar(entries)) = &reference.target else {
             return None;
@@ -137,13 +137,21 @@ impl Writer<'_> {
             matches!(column.fill, ColumnFill::Column { source, table, column, .. }
                 if hole.sources.contains(&source) && named.contains(&(table, column)))
         };
+        let closed = hole.sources.iter().all(|&source| self.naming.join(source).complete);
         let columns = entries.iter().flat_map(|&entry| self.naming.columns(entry));
         match (&reference.target, &columns.filter(is_named).collect::<Vec<_>>()[..]) {
+            (_, []) if !closed => None,
             (Target::TableStar(_), [first, ..]) => {
                 Some(self.qualified(first, reference.scope, "*"))
             }
-            (_, [only]) => self.column(only, reference.scope),
-            _ => Some(format!("??{}", hole.name.replace(|letter| !is_name_part(letter), "_"))),
+            (_, [only]) if closed => self.column(only, reference.scope),
+            _ => {
+                let words = hole.name.split(|letter| !is_name_part(letter));
+                Some(format!(
+                    "??{}",
+                    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_")
+                ))
+            }
         }
     }
 

@@ -29,7 +29,7 @@ impl<'a> Resolver<'a> {
         }
         let mut derived = Derived::default();
         for (slot, item) in self.scopes[scope].items.clone().into_iter().enumerate() {
-            if item.alias.is_none() && (item.reference.is_some() || item.star.is_some()) {
+            if item.alias.is_none() && !item.span.is_empty() {
                 let change = Change::Slot { derived: self.plan.derived.len(), slot };
                 self.splice(item.span.clone(), change);
             }
@@ -40,10 +40,20 @@ impl<'a> Resolver<'a> {
                 (Some(entries), _) => self.pass(&mut derived, entries, span)?,
                 (None, reference) => {
                     let name = self.output_name(&item, slot);
-                    derived.slots.push(match reference.filter(|_| item.alias.is_none()) {
-                        Some(reference) => Slot::Column(reference),
-                        None => Slot::Named,
-                    });
+                    derived.slots.push(
+                        match (item.expr.filter(|_| item.alias.is_none()), reference) {
+                            (Some(_), Some(reference)) => Slot::Column(reference),
+                            (Some(expr), None) => {
+                                Slot::Computed(match &expr.nodes[expr.root()].kind {
+                                    syntax::NodeKind::Call(call) if !call.name.is_empty() => {
+                                        call.name.clone()
+                                    }
+                                    _ => format!("column{}", slot + 1),
+                                })
+                            }
+                            (None, _) => Slot::Named,
+                        },
+                    );
                     derived.outputs.push(Output { name, column: item.operand });
                 }
             }
@@ -56,7 +66,12 @@ impl<'a> Resolver<'a> {
         let Some(expr) = item.expr else { return format!("column{}", position + 1) };
         match (item.alias, expr.path(), &expr.nodes[expr.root()].kind) {
             (Some(alias), ..) => alias.to_owned(),
-            (_, Some(path), _) => self.last(path).value.clone(),
+            (_, Some(path), _) => match item.operand {
+                Some(Operand::Hole(hole)) if self.last(path).is_hole() => {
+                    self.holes[hole.0].name.clone()
+                }
+                _ => self.last(path).value.clone(),
+            },
             (.., syntax::NodeKind::Call(call)) if self.catalog.dialect == Dialect::Postgres => {
                 call.name.clone()
             }
@@ -66,7 +81,7 @@ impl<'a> Resolver<'a> {
 
     /// The derived table that has all the columns of these entries.
     pub(super) fn derive_from_entries(&mut self, entries: &[usize], span: &Span) -> Result<usize> {
-        let mut derived = Derived::default();
+        let mut derived = Derived { fixed: true, ..Derived::default() };
         self.pass(&mut derived, entries, span)?;
         Ok(self.add_derived(derived))
     }

@@ -123,17 +123,41 @@ impl<'a> Resolver<'a> {
             return Err(cannot_pin(factor));
         }
         let derived = self.rename_columns(derived, alias);
-        self.derived_entry(derived, alias.map_or(name, |a| self.word(a.name)), factor, scope);
-        Ok(())
+        self.derived_entry(derived, alias.map_or(name, |a| self.word(a.name)), factor, scope)
     }
 
-    fn derived_entry(&mut self, derived: usize, name: &str, factor: &Factor, scope: usize) {
+    /// Refuses a second table of one name, whose columns nothing could tell from the first's.
+    pub(super) fn check_unused(&self, name: &str, span: &Span, scope: usize) -> Result<()> {
+        let mut entries = self.plan.scopes[scope].entries.iter();
+        if name.is_empty() || !entries.any(|&entry| self.same(&self.plan.entries[entry].name, name))
+        {
+            return Ok(());
+        }
+        Err(Diagnostic::new(
+            format!("this query already has a table called `{name}`"),
+            span.clone(),
+        )
+        .hint("give each use an alias of its own"))
+    }
+
+    fn derived_entry(
+        &mut self,
+        derived: usize,
+        name: &str,
+        factor: &Factor,
+        scope: usize,
+    ) -> Result<()> {
+        self.check_unused(name, &factor.span, scope)?;
+        if name.is_empty() {
+            self.splice(factor.span.clone(), Change::Unnamed(self.plan.entries.len()));
+        }
         let outputs = self.plan.derived[derived].outputs.clone();
         let label = if name.is_empty() { "subquery" } else { name }.to_owned();
         let source = self.add_source(Source { label, outputs, ..Source::default() });
         let (name, span) = (name.to_owned(), factor.span.clone());
         let kind = EntryKind::Derived(derived);
         self.add_entry(Entry { scope, name, source, kind, span, merged: Vec::new() });
+        Ok(())
     }
 
     fn group(
@@ -170,8 +194,7 @@ impl<'a> Resolver<'a> {
                 place.scope = self.scopes.len() - 1;
             }
         }
-        self.derived_entry(derived, self.word(alias.name), factor, scope);
-        Ok(())
+        self.derived_entry(derived, self.word(alias.name), factor, scope)
     }
 
     /// Pins tables that the user has joined to each other.
@@ -222,6 +245,7 @@ impl<'a> Resolver<'a> {
         let written = &self.last(path).value;
         self.reserved.push(written.to_lowercase());
         let name = factor.alias.as_ref().map_or(written.as_str(), |alias| self.word(alias.name));
+        self.check_unused(name, &factor.span, scope)?;
         let source = pin.unwrap_or_else(|| self.add_source(Source::default()));
         let pinned = &mut self.sources[source.0].pinned;
         pinned.push(Pinned { table, alias: name.to_owned(), cluster: 0 });

@@ -14,6 +14,11 @@ impl Resolver<'_> {
             let reference = self.plan.references.len();
             let place = Place::new(scope, Clause::Hint);
             let term = self.path(&hint.subject, &place, Surroundings::default())?;
+            let target = self.plan.references.get(reference).map(|reference| &reference.target);
+            if term.operand().is_none() && matches!(target, Some(Target::Column(..))) {
+                // A subquery computes this column, so there is nothing left to choose.
+                continue;
+            }
             let subject = term.operand().ok_or_else(|| {
                 Diagnostic::new("this is not a column of a table", self.span(&hint.subject))
                     .hint("a soft constraint describes a column hole, or a table's column")

@@ -7,7 +7,7 @@ use super::*;
 use crate::sketch::syntax::NodeKind;
 
 /// Columns that tables have though no catalog lists them.
-const SQLITE_UNLISTED: &[&str] = &["rowid", "oid", "_rowid_", "rank"];
+const SQLITE_UNLISTED: &[&str] = &["rowid", "oid", "_rowid_"];
 const POSTGRES_UNLISTED: &[&str] = &["ctid", "xmin", "xmax", "cmin", "cmax", "tableoid"];
 
 /// What surrounds a name within its expression.
@@ -274,7 +274,7 @@ impl<'a> Resolver<'a> {
     ) -> Result<Option<Term>> {
         let Some(wanted) = self.named(path, table) else { return Ok(None) };
         let outer = self.with_holes(&self.columns_around(place.scope));
-        if qualifier.is_none() && (outer.is_empty() || place.clause != Clause::List) {
+        if qualifier.is_none() {
             self.imply_from(place.scope)?;
         }
         let own = self.with_holes(&qualifier.map_or_else(|| self.columns_at(place), |e| vec![e]));
@@ -332,11 +332,18 @@ impl<'a> Resolver<'a> {
         let token = self.last(path);
         let postgres = self.catalog.dialect == Dialect::Postgres;
         let hidden = token.is_any(if postgres { POSTGRES_UNLISTED } else { SQLITE_UNLISTED });
-        let fits = |&entry: &usize| !self.is_site(entry) && (hidden || self.is_open(entry));
+        // SQLite takes a table for a value only in full-text search.
+        let has_rows = postgres || self.tokens.iter().any(|token| token.is("match"));
+        let fits = |&entry: &usize| match self.plan.entries[entry].kind {
+            EntryKind::Table(_) => hidden || has_rows && token.is("rank") && !postgres,
+            _ => !hidden && self.is_open(entry),
+        };
         let entry = match path[..] {
             [.., qualifier, _] => self.entry_named(&self.tokens[qualifier], scope).filter(fits),
             _ if postgres && token.is_any(syntax::CONSTANTS) => return Some(Term::Other),
-            _ if self.entry_named(token, scope).is_some_and(|entry| !self.is_site(entry)) => {
+            _ if has_rows
+                && self.entry_named(token, scope).is_some_and(|entry| !self.is_site(entry)) =>
+            {
                 return Some(Term::Other);
             }
             _ => {

@@ -47,6 +47,7 @@ impl<'a> Resolver<'a> {
                 Body::Values(rows) => vec![self.values(rows, setting)?],
             };
             if let Some(&previous) = sides.last() {
+                self.check_widths(previous, added[0])?;
                 self.pair_sides(previous, added[0]);
             }
             sides.extend(added);
@@ -54,7 +55,7 @@ impl<'a> Resolver<'a> {
         if !simple {
             query.order.iter().try_for_each(|key| self.order_of_sides(key, &sides))?;
         }
-        self.constants(&query.limits, setting)?;
+        self.constants(&query.limits, Setting::default())?;
         self.hints.extend(query.hints.iter().map(|hint| (sides[sides.len() - 1], hint)));
         self.ctes.truncate(ctes);
         self.withs.truncate(withs);
@@ -185,6 +186,20 @@ impl<'a> Resolver<'a> {
             source.filtered |= select.filter.is_some() || select.having.is_some();
             source.filters |= self.scopes[scope].setting.filters;
         }
+    }
+
+    fn check_widths(&self, left: usize, right: usize) -> Result<()> {
+        let width = |scope: usize| {
+            let items = &self.scopes[scope].items;
+            items.iter().all(|item| item.expr.is_some()).then_some(items.len())
+        };
+        let Some((a, b)) = width(left).zip(width(right)).filter(|(a, b)| a != b) else {
+            return Ok(());
+        };
+        let Scope { span, list_end, .. } = &self.plan.scopes[right];
+        let message = format!("this list has a length of {b}, and the one before it of {a}");
+        Err(Diagnostic::new(message, span.start..*list_end)
+            .hint("the sides of UNION, INTERSECT and EXCEPT need as many columns each"))
     }
 
     /// Records what two neighbouring sides of a set operation have to do with each other.

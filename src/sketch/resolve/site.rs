@@ -106,14 +106,16 @@ impl<'a> Resolver<'a> {
             .hint("rename them in the select list"));
         }
         let alias = alias.map(|alias| self.word(alias.name).to_owned());
+        self.check_unused(alias.as_deref().unwrap_or_default(), &written, scope)?;
         Ok(Site { written: Some(written), alias, ..self.site(scope, source, hole, 0..0) })
     }
 
-    /// Brackets that only hold a site are left out of SQL; it brings its own where it needs them.
-    fn drop_brackets(&mut self, brackets: &[&Factor]) {
+    /// Records the brackets that hold nothing but the site about to be added.
+    fn bracket(&mut self, brackets: &[&Factor], needless: bool) {
+        let change = Change::Bracket(self.plan.sites.len(), needless);
         for Span { start, end } in brackets.iter().map(|factor| factor.core.clone()) {
-            self.splice(start..start + 1, Change::Aside);
-            self.splice(end - 1..end, Change::Aside);
+            self.splice(start..start + 1, change.clone());
+            self.splice(end - 1..end, change.clone());
         }
     }
 
@@ -130,7 +132,7 @@ impl<'a> Resolver<'a> {
         // An alias goes with the hole, and so does everything between them.
         let outermost = layers.iter().position(|layer| layer.alias.is_some());
         let outermost = outermost.unwrap_or(layers.len() - 1);
-        self.drop_brackets(&layers[..outermost]);
+        self.bracket(&layers[..outermost], true);
         self.add_site(Site {
             span: layers[outermost].span.clone(),
             bracketed: outermost > 0,
@@ -183,8 +185,8 @@ impl<'a> Resolver<'a> {
         let bracketed = last && !brackets.is_empty();
         // Brackets that start a FROM do nothing; elsewhere they keep the run together.
         let from_start = self.plan.scopes[scope].from.as_ref().map(|from| from.start);
-        if bracketed && from_start == Some(brackets[0].span.start) {
-            self.drop_brackets(brackets);
+        if bracketed {
+            self.bracket(brackets, from_start == Some(brackets[0].span.start));
         }
         let end = &segment[taken - 1];
         let has_condition = !matches!(end.condition, Condition::None);

@@ -131,6 +131,7 @@ impl Parser<'_> {
     }
 
     fn feed(&mut self, end: usize, fed: &mut Vec<TokenWithSpan>) -> Result<()> {
+        let start = self.at;
         while self.at < end {
             let at = self.at;
             if self.opens_query(at) {
@@ -140,7 +141,7 @@ impl Parser<'_> {
                 self.at = self.closes[at];
             } else if self.is("isnull") && !self.is_at(at + 1, &["("]) || self.is("notnull") {
                 fed.extend(["IS", "NULL"].map(|word| placed(Sql::make_keyword(word), at)));
-            } else if !self.is_unknown_to_sqlparser() {
+            } else if !self.is_unknown_to_sqlparser(start) {
                 fed.push(placed(self.translate()?, at));
             }
             self.at += 1;
@@ -149,7 +150,7 @@ impl Parser<'_> {
     }
 
     /// Words that sqlparser lacks, and whose absence changes nothing that matters here.
-    fn is_unknown_to_sqlparser(&self) -> bool {
+    fn is_unknown_to_sqlparser(&self, start: usize) -> bool {
         let near = |offset: isize, words: &[&str]| {
             self.at.checked_add_signed(offset).is_some_and(|at| self.is_at(at, words))
         };
@@ -157,7 +158,7 @@ impl Parser<'_> {
             near(offset, &["exclude"]) && near(offset - 1, &["row", "preceding", "following"])
         };
         // SQLite takes any words for a type.
-        let before = self.tokens[..=self.at].iter().rev().take(5);
+        let before = self.tokens[start..=self.at].iter().rev().take(5);
         let mut words = before.take_while(|token| token.kind == Kind::Word);
         self.dialect == Dialect::Sqlite
             && words.position(|word| word.is("as")).is_some_and(|back| back > 1)
@@ -175,6 +176,12 @@ impl Parser<'_> {
             Kind::Hole(_) | Kind::Quoted => Sql::make_word(&token.value, Some('"')),
             Kind::Word if beside_dot || self.is_plain_name() => {
                 Sql::make_word(&token.value, Some('"'))
+            }
+            Kind::Word if sqlite && token.is("ilike") => {
+                return Err(self.not_sqlite("ILIKE", "its LIKE ignores case"));
+            }
+            Kind::Symbol if sqlite && token.is("::") => {
+                return Err(self.not_sqlite("`::`", "write CAST(value AS type)"));
             }
             Kind::Word if token.is("select") => {
                 return Err(self.expected("an expression").hint("put a subquery in parentheses"));

@@ -140,6 +140,10 @@ impl<'a> Parser<'a> {
         Diagnostic::new(format!("expected {what}, found `{found}`"), self.here()).hint(hint)
     }
 
+    fn not_sqlite(&self, what: &str, hint: &str) -> Diagnostic {
+        Diagnostic::new(format!("SQLite has no {what}"), self.here()).hint(hint)
+    }
+
     fn list<T>(&mut self, mut item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
         let mut items = vec![item(self)?];
         while self.eat(",") {

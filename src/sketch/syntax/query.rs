@@ -89,6 +89,11 @@ impl Parser<'_> {
     fn body(&mut self) -> Result<Body> {
         if self.is("select") {
             Ok(Body::Select(Box::new(self.select()?)))
+        } else if self.is("(") && self.dialect == Dialect::Sqlite {
+            Err(self.not_sqlite(
+                "parentheses around a whole query",
+                "remove them, or write SELECT * FROM (…)",
+            ))
         } else if self.is("(") {
             Ok(Body::Nested(self.bracketed(Self::query)?))
         } else if self.eat("values") {

@@ -54,6 +54,15 @@ fn mistakes_have_a_place_and_a_hint() {
         "SELECT 1 FROM (SELECT 1) s JOIN ??",
         "SELECT 1 FROM author JOIN ??t UNION SELECT 1 FROM ??t",
         "SELECT ??a UNION SELECT ??b ORDER BY ??c",
+        "SELECT ??a UNION SELECT ??b, ??c",
+        "SELECT ??a WHERE EXISTS (SELECT ??b LIMIT ??a)",
+        "SELECT 1 FROM author JOIN author ON ??a = ??b",
+        "SELECT author FROM author",
+        "SELECT rowid FROM (SELECT * FROM ??t)",
+        "SELECT ??a::text",
+        "SELECT ??a WHERE ??a ILIKE 'x'",
+        "(SELECT ??a) UNION (SELECT ??b)",
+        "SELECT 1 -- \0",
     ]);
     assert_snapshot!(shown);
 }

@@ -2,6 +2,8 @@
 
 mod diagnostics;
 mod model;
+mod properties;
+mod random;
 mod rendering;
 
 use std::sync::{Arc, LazyLock};

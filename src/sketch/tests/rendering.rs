@@ -95,9 +95,19 @@ pub(super) const CASES: &[(&str, &str)] = &[
         "t: journal j; k: j.jid",
     ),
     (
+        "SELECT ??c FROM (SELECT ??n, COUNT(??p) GROUP BY 1)",
+        "from: author a, writes w; n: a.name; p: w.pid; c: subquery.COUNT(??p)",
+    ),
+    ("SELECT ??k FROM (SELECT MAX(aid) aid FROM writes), ??t", "t: author a; k: subquery.aid"),
+    (
+        "SELECT name AS n WHERE age > (SELECT AVG(age))",
+        "from: author a; from2: author b; name: a.name; age: a.age; age_2: b.age",
+    ),
+    (
         "SELECT rank() OVER w, ??n WINDOW w AS (PARTITION BY ??n ORDER BY ??a)",
         "from: author a; n: a.name; a: a.age",
     ),
+    ("SELECT w.pid FROM author a LEFT JOIN (writes w JOIN ??t) ON a.aid = w.aid", "t: "),
     ("SELECT ??a WHERE ??n = ??v:value", "from: author a; a: a.age; n: a.name; v: O'Hara"),
     (
         "SELECT\u{a0}??n\r\nWHERE ??t NOT GLOB 'N*'",
