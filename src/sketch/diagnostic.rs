@@ -26,11 +26,11 @@ const CONTEXT: usize = 60;
 
 impl Diagnostic {
     pub(crate) fn new(message: impl Into<String>, span: Span) -> Self {
-        Self { message: message.into(), span, hint: None }
+        Self { message: abridged(message.into()), span, hint: None }
     }
 
     pub(crate) fn hint(self, hint: impl Into<String>) -> Self {
-        Self { hint: Some(hint.into()), ..self }
+        Self { hint: Some(abridged(hint.into())), ..self }
     }
 
     /// The line and column where the mistake starts, both from 1.
@@ -66,6 +66,16 @@ impl Diagnostic {
         }
         shown
     }
+}
+
+/// Messages quote the sketch, in which a name can be of any length.
+fn abridged(text: String) -> String {
+    const KEPT: usize = 250;
+    let length = text.chars().count();
+    if length <= 2 * KEPT {
+        return text;
+    }
+    text.chars().take(KEPT).chain(['…']).chain(text.chars().skip(length - KEPT)).collect()
 }
 
 /// The known name that `name` is most likely a slip for.

@@ -21,8 +21,12 @@ pub const MAX_OPERATORS: usize = 3000;
 pub const MAX_COLUMNS: usize = 2000;
 /// The most soft constraints.
 pub const MAX_CONSTRAINTS: usize = 200;
-/// The most bytes in a regex as written, and as compiled.
-pub const MAX_REGEX: (usize, usize) = (1000, 1 << 20);
+/// The most names and holes in expressions, each use counted.
+pub const MAX_NAMES: usize = 4000;
+/// The most bytes in a regex as written.
+pub const MAX_REGEX: usize = 1000;
+/// The most bytes in a compiled regex, and in all those of a sketch.
+const MAX_COMPILED: (usize, usize) = (8 << 20, 32 << 20);
 
 /// Functions that write, reach outside the database or act on the server. A name that ends in `_`
 /// is a prefix. The database layer refuses writes as well; this gives the refusal a place.
@@ -36,6 +40,12 @@ const UNSAFE_FUNCTIONS: &str = "load_extension readfile writefile edit fts3_toke
 pub fn too_many(what: &str, limit: usize, span: Span) -> Diagnostic {
     Diagnostic::new(format!("more than {limit} {what}"), span)
         .hint("split the query, or move a finished part of it into a view")
+}
+
+/// How many bytes each regex of the sketch may take when compiled.
+pub fn regex_allowance(tokens: &[Token]) -> usize {
+    let regexes = tokens.iter().filter(|token| token.is_any(&["contains", "~"])).count();
+    MAX_COMPILED.0.min(MAX_COMPILED.1 / regexes.clamp(1, MAX_CONSTRAINTS))
 }
 
 pub fn check_text(text: &str) -> Result<()> {
@@ -52,7 +62,15 @@ pub fn check_text(text: &str) -> Result<()> {
 
 /// Checks the tokens, and gives for each opening bracket the position of the one that closes it.
 pub fn check_tokens(text: &str, tokens: &[Token]) -> Result<Vec<usize>> {
+    let has_slices = tokens.iter().any(|token| token.is("["));
     for (index, token) in tokens.iter().enumerate() {
+        // PostgreSQL has a colon of its own only in `array[1:n]`.
+        if let Some(name) = tokens.get(index + 1).filter(|_| token.is(":") && !has_slices)
+            && name.kind == Kind::Word
+        {
+            let whole = Token { span: token.span.start..name.span.end, ..name.clone() };
+            return Err(broken(text, &whole, Fault::Parameter));
+        }
         if let Kind::Broken(fault) = token.kind {
             return Err(broken(text, token, fault));
         }

@@ -15,24 +15,24 @@ pub enum Flavour {
     Regex { any_case: bool },
 }
 
-/// A regex that matches just the values which `pattern` matches whole.
-pub fn whole_value(pattern: &str, span: &Span) -> Result<Regex> {
+/// A regex that matches just the values which `pattern` matches whole, in `allowance` bytes.
+pub fn whole_value(pattern: &str, span: &Span, allowance: usize) -> Result<Regex> {
     let too_large = || {
         Diagnostic::new("this regex is too large", span.clone())
-            .hint(format!("keep it under {} bytes, with small repeat counts", MAX_REGEX.0))
+            .hint(format!("keep it under {MAX_REGEX} bytes, with small repeat counts"))
     };
     let invalid = |reason: String| {
         Diagnostic::new(format!("this regex is not valid: {reason}"), span.clone()).hint(
             r"`.*` is any text; put \ before any of ( ) [ ] { } * + ? . | to mean it literally",
         )
     };
-    if pattern.len() > MAX_REGEX.0 {
+    if pattern.len() > MAX_REGEX {
         return Err(too_large());
     }
     let mut parser = ast::parse::ParserBuilder::new().nest_limit(40).build();
     let tree = parser.parse(pattern).map_err(|error| invalid(error.kind().to_string()))?;
     let mut builder = RegexBuilder::new(&anchored(pattern, &tree));
-    builder.dot_matches_new_line(true).size_limit(MAX_REGEX.1).build().map_err(|error| {
+    builder.dot_matches_new_line(true).size_limit(allowance).build().map_err(|error| {
         if matches!(error, regex::Error::CompiledTooBig(_)) {
             return too_large();
         }
@@ -66,7 +66,7 @@ fn anchored(pattern: &str, tree: &Ast) -> String {
 
 /// A SQL pattern as a regex with its own anchors and flags. None if the regex crate cannot read it.
 pub fn translate(pattern: &str, flavour: Flavour, escape: Option<char>) -> Option<String> {
-    if pattern.len() > MAX_REGEX.0 {
+    if pattern.len() > MAX_REGEX {
         return None;
     }
     let (any_case, body) = match flavour {

@@ -183,7 +183,13 @@ impl<'a> Naming<'a> {
             return Some(self.catalog.dialect.quote(name));
         }
         let alone = self.plan.scopes[*scope].entries.len() == 1;
-        let needed = self.refined && !(alone && (self.bare[*scope] || self.form == Form::Sketch));
+        // PostgreSQL before version 16 always wants one.
+        let needed = match self.form {
+            Form::Sql => {
+                self.catalog.dialect == Dialect::Postgres || self.refined && !self.bare[*scope]
+            }
+            Form::Sketch => self.refined && !alone,
+        };
         needed.then(|| self.unused_alias(format!("sub{}", entry + 1)))
     }
 

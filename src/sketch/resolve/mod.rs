@@ -45,6 +45,8 @@ pub fn resolve(
         ctes: Vec::new(),
         withs: Vec::new(),
         hints: Vec::new(),
+        names: 0,
+        searches_text: tokens.iter().any(|token| token.is("match")),
     };
     resolver.declare_kinds()?;
     resolver.query(&statement.query, Setting::default(), None)?;
@@ -77,6 +79,10 @@ struct Resolver<'a> {
     withs: Vec<Span>,
     /// Soft constraints wait, with their scope, until every hole outside them is known.
     hints: Vec<(usize, &'a Hint)>,
+    /// How many names the SQL may come to have.
+    names: usize,
+    /// The sketch has `MATCH`.
+    searches_text: bool,
 }
 
 /// What the holes that are written alike share. They are several where one name is used in

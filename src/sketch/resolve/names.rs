@@ -4,6 +4,7 @@
 use super::holes::{Side, Wanted};
 use super::query::Analysed;
 use super::*;
+use crate::sketch::limits::{MAX_NAMES, too_many};
 use crate::sketch::syntax::NodeKind;
 
 /// Columns that tables have though no catalog lists them.
@@ -79,6 +80,10 @@ impl<'a> Resolver<'a> {
         around: Surroundings,
     ) -> Result<Term> {
         let token = self.last(path);
+        self.names += 1;
+        if self.names > MAX_NAMES {
+            return Err(too_many("uses of names and holes", MAX_NAMES, token.span.clone()));
+        }
         let qualifier = &path[..path.len() - 1];
         if token.is_hole() {
             return self.hole(path, place, around.side);
@@ -252,6 +257,8 @@ impl<'a> Resolver<'a> {
         item: &Selected,
         around: Surroundings,
     ) -> Term {
+        // The alias may have to be written out.
+        self.names += item.span.len() / 64;
         let root = item.expr.map(|expr| &expr.nodes[expr.root()].kind);
         let target = Target::Alias {
             name: self.last(path).value.clone(),
@@ -333,7 +340,7 @@ impl<'a> Resolver<'a> {
         let postgres = self.catalog.dialect == Dialect::Postgres;
         let hidden = token.is_any(if postgres { POSTGRES_UNLISTED } else { SQLITE_UNLISTED });
         // SQLite takes a table for a value only in full-text search.
-        let has_rows = postgres || self.tokens.iter().any(|token| token.is("match"));
+        let has_rows = postgres || self.searches_text;
         let fits = |&entry: &usize| match self.plan.entries[entry].kind {
             EntryKind::Table(_) => hidden || has_rows && token.is("rank") && !postgres,
             _ => !hidden && self.is_open(entry),

@@ -2,7 +2,7 @@
 //! Parentheses only group, and `AND` only lists, so a block is a flat list.
 
 use super::*;
-use crate::sketch::limits::{MAX_CONSTRAINTS, too_many};
+use crate::sketch::limits::{MAX_CONSTRAINTS, regex_allowance, too_many};
 use crate::sketch::pattern::whole_value;
 use crate::sketch::{Expectation, Literal, Operator};
 
@@ -140,6 +140,6 @@ impl Parser<'_> {
             return Err(self.misformed("a regex in quotes"));
         };
         self.at += 1;
-        whole_value(&token.value, &token.span)
+        whole_value(&token.value, &token.span, regex_allowance(self.tokens))
     }
 }

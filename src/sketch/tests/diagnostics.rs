@@ -84,6 +84,14 @@ fn anything_but_one_query_is_refused() {
     assert_snapshot!(shown);
 }
 
+#[test]
+fn postgres_parameters_are_refused() {
+    for text in ["SELECT ??a WHERE ??a = $1", "SELECT ??a WHERE ??a = :name"] {
+        let mistake = Sketch::parse(text, &catalog(Dialect::Postgres)).unwrap_err();
+        assert!(mistake.message.contains("bind parameter") && mistake.span.end == text.len());
+    }
+}
+
 /// Runs on the smallest stack that a thread gets by default.
 fn on_small_stack(work: impl FnOnce() + Send + 'static) {
     std::thread::Builder::new().stack_size(2 << 20).spawn(work).unwrap().join().unwrap();
@@ -105,6 +113,8 @@ fn sketches_past_a_limit_are_refused() {
             (nested("1+", "1", "", 40_000), "operators"),
             (nested("1 AND ", "1", "", 10_000), "operators"),
             (nested("1 UNION SELECT ", "1", "", 5000), "SELECTs"),
+            (nested("??a,", "1", "", 4001), "names"),
+            (nested("1+", "??a AS x ORDER BY 1", ", -x", 1000), "names"),
             (nested("??,", "1", "", 201), "holes"),
             (nested("", "1 FROM author", ", author", 64), "tables"),
             (nested("", "??a", "{1 IN ??a}", 201), "soft constraints"),
@@ -131,6 +141,7 @@ fn sketches_at_the_limits_are_read_and_written() {
             nested("??a = 1 OR ", "1 GLOB 1", "", 1499),
             nested("", "??a IN (0", ", -1", 10_000) + ")",
             nested("1 UNION SELECT ", "??a", "", 199),
+            r"SELECT ??a {??a ~ '\w{1,60}@\w{1,40}'}".to_owned(),
         ] {
             let refined = parse(&text).to_sketch(&Filling::default(), &catalog(Dialect::Sqlite));
             assert_eq!(refined.text, text);

@@ -196,6 +196,9 @@ fn postgres_gets_its_own_quotes_and_no_alias_in_having() {
         sketch.to_sql(&filling, &catalog(Dialect::Postgres)).text,
         r#"SELECT "Unit Price"::text, COUNT(*) + 1 AS n FROM "order" GROUP BY 1 HAVING (COUNT(*) + 1)<"group" ORDER BY n"#
     );
+    let sketch = parse_in(Dialect::Postgres, "SELECT * FROM (SELECT 1)");
+    let sql = sketch.to_sql(&Filling::default(), &catalog(Dialect::Postgres));
+    assert_eq!(sql.text, "SELECT * FROM (SELECT 1) sub1");
     let quoted = ["Name", "name", "user", "key", "é", "1st", ""];
     assert_eq!(
         quoted.map(|n| Dialect::Postgres.quote(n)).join(" "),
