@@ -5,8 +5,8 @@ use std::borrow::Cow;
 
 use rusqlite::types::ValueRef;
 
+use super::date;
 use super::number::{self, Amount, LARGEST_EXACT};
-use super::{date, excerpt};
 use crate::db::options::{DateOrder, Decimal};
 
 /// Among numbers or dates these mean "no value". In text they may be real, like Namibia's `NA`.
@@ -93,6 +93,8 @@ pub struct Evidence {
     pub marked: Option<String>,
     /// The line and text of the first value that is no number, nor a code made of digits.
     pub word: Option<(u64, String)>,
+    /// There are other such values, unlike that one.
+    pub more_words: bool,
     /// How many values are dates, by `ORDERS`.
     dates: [u64; 2],
     /// The first date that is not in ISO form, and the first that the two orders read differently.
@@ -135,7 +137,8 @@ impl Evidence {
         if readings[0] != readings[1] {
             self.marked.get_or_insert_with(|| word.into());
         } else if readings[0].is_none() && !word.bytes().all(|byte| byte.is_ascii_digit()) {
-            self.word.get_or_insert_with(|| (line, excerpt(word)));
+            let (_, first) = self.word.get_or_insert_with(|| (line, word.into()));
+            self.more_words |= first != word;
         }
         for (tally, number) in self.numbers.iter_mut().zip(readings) {
             let Some(number) = number else { continue };

@@ -155,6 +155,7 @@ fn gaps_among_numbers_are_null_and_words_make_text() {
     let (table, notes) = read_with("n,m\n$1,1\nN/A,2\n$3,soon\n", "");
     assert_eq!(table, "n m / 1 '1' / NULL '2' / 3 'soon'");
     assert!(notes.contains("\"N/A\" was read as NULL") && notes.contains("line 4 has \"soon\""));
+    assert_eq!(read_with("postcode\n10115\n75001\n80331\nK4B 1T7\nWA1 1DP\n", "").1, "");
     assert_eq!(read_with("m\n1\nsoon\n", "csv.null = ['soon']").0, "m / 1 / NULL");
 }
 

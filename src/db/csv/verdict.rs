@@ -2,7 +2,7 @@
 //! Where a column can be read in two ways, the options decide, and then the file's other columns.
 
 use super::columns::{Evidence, Kind};
-use super::date;
+use super::{date, excerpt};
 use crate::db::options::{CsvOptions, DateOrder, Decimal};
 
 /// The conventions of a file, which settle columns that could be read in two ways.
@@ -109,11 +109,14 @@ impl<'a> Conventions<'a> {
 }
 
 fn as_text(column: &Evidence) -> Verdict {
-    let mostly_numbers = column.most_numbers() * 2 > column.values;
+    // Many different words among the numbers mean codes, such as postcodes, and need no note.
+    let percent = if column.more_words { 95 } else { 50 };
+    let mostly_numbers = column.most_numbers() * 100 > column.values * percent;
     let note = column.word.as_ref().filter(|_| mostly_numbers).map(|(line, word)| {
         format!(
-            "its numbers compare as text, because line {line} has {word}; \
-             if that means no value, list it in `null`"
+            "its numbers compare as text, because line {line} has {}; \
+             if that means no value, list it in `null`",
+            excerpt(word)
         )
     });
     let kind = if column.filled { Kind::Text } else { Kind::Empty };

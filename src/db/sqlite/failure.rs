@@ -7,10 +7,14 @@ use crate::db::Error;
 
 /// What SQLite said, without the statement that rusqlite appends.
 pub fn message(error: &rusqlite::Error) -> String {
-    match error {
+    let said = match error {
         rusqlite::Error::SqlInputError { msg, .. } => msg.clone(),
         other => other.to_string(),
+    };
+    if said.starts_with("access to view") {
+        return "views cannot be read in a file that has names which are not UTF-8".into();
     }
+    said
 }
 
 pub fn explain(error: &rusqlite::Error, label: &str) -> Error {

@@ -6,6 +6,7 @@ mod failure;
 mod file;
 mod functions;
 mod guard;
+mod illegible;
 mod pool;
 mod scan;
 mod scratch;

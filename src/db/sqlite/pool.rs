@@ -9,7 +9,7 @@ use rusqlite::config::DbConfig;
 
 use super::file::{DatabaseFile, Stamp};
 use super::scratch::Readers;
-use super::{failure, functions, guard};
+use super::{failure, functions, guard, illegible};
 use crate::db::{Cancel, Error, Result};
 
 /// How many connections are kept, and how many calls a scratch database can serve at once.
@@ -108,6 +108,7 @@ impl Pool {
             functions::register(&connection)?;
             load_schema(&connection)?;
             functions::replace_unknown_collations(&connection)?;
+            illegible::hide(&connection)?;
             Ok(connection)
         };
         connect().map_err(|error| self.explain(&error, cancel))

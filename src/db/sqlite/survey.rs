@@ -153,7 +153,7 @@ fn with_scan<T>(
     work: impl FnOnce(&Scan) -> rusqlite::Result<T>,
 ) -> Result<T> {
     let schema = &database.schema;
-    let table = &quote(&schema.table(id).name);
+    let table = &format!("main.{}", quote(&schema.table(id).name));
     let columns: Vec<_> = columns.iter().map(|&id| quote(&schema.column(id).name)).collect();
     let columns = &columns.join(", ");
     let order = database.layouts[id.0].order.as_deref();

@@ -73,16 +73,18 @@ fn virtual_tables_are_listed_without_their_insides() {
 #[test]
 fn what_cannot_be_read_is_skipped_with_a_note() {
     let script = "CREATE TABLE t(a, b AS (abs(a)), latin); INSERT INTO t VALUES (1, 2);
-                  CREATE VIEW stale AS SELECT a FROM gone; CREATE TABLE future(a)";
+                  CREATE VIEW stale AS SELECT a FROM gone; CREATE TABLE future(a);
+                  CREATE VIEW whole AS SELECT * FROM t";
     let edit = "UPDATE sqlite_schema SET sql = replace(sql, 'abs', 'own');
         UPDATE sqlite_schema SET sql = replace(sql, 'latin', CAST(x'e9' AS TEXT));
         UPDATE sqlite_schema SET sql = replace(sql, '(', ' WITH WINGS (') WHERE name = 'future';
         INSERT INTO sqlite_schema VALUES ('table', 'm', 'm', 0, 'CREATE VIRTUAL TABLE m USING own')";
     edited(script, edit, |database| {
         assert_eq!(labels(database, &database.schema().column_ids().collect::<Vec<_>>()), "t.a");
-        assert_eq!(column(database, "SELECT a FROM t").unwrap(), ["1"]);
+        assert_eq!(column(database, "SELECT * FROM t").unwrap(), ["1"]);
+        assert!(database.sample(db::TableId(0), 5, &Cancel::new()).unwrap().whole);
         let notes = database.schema().notes.join("\n");
-        for skipped in ["t.b", "t.\u{fffd}", "stale", "future", "m"] {
+        for skipped in ["t.b", "t.\u{fffd}", "stale", "future", "whole", "m"] {
             assert!(notes.contains(&format!("{skipped} was skipped")), "{notes}");
         }
     });
