@@ -8,8 +8,9 @@ use serde::Deserialize;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue, Deserializer};
 
+use crate::store::Work;
 use crate::text::harmless;
-use crate::{db, synth, tui};
+use crate::{db, export, synth, tui};
 
 const DEFAULTS: &str = include_str!("../../config/default.toml");
 const VERSION: u32 = 1;
@@ -22,18 +23,18 @@ pub struct Config {
     #[serde(rename = "version")]
     _version: u32,
     pub engine: synth::Settings,
-    #[serde(default)]
     pub data: db::Options,
+    pub export: export::Options,
     pub app: tui::Preferences,
     pub keys: tui::Keymap,
     pub theme: tui::Palettes,
 }
 
 impl Config {
-    /// What the app needs to open `source`, and to start on `sketch` at once if there is one.
-    pub fn launch(self, source: db::Source, sketch: Option<String>) -> tui::Launch {
-        let Self { engine, data, app, keys, theme, .. } = self;
-        tui::Launch { source, sketch, engine, data, app, keys, theme }
+    /// What the app needs to open `source`, and to start on `work` at once if there is one.
+    pub fn launch(self, source: db::Source, work: Option<Work>) -> tui::Launch {
+        let Self { engine, data, export, app, keys, theme, .. } = self;
+        tui::Launch { source, work, engine, data, export, app, keys, theme }
     }
 }
 
@@ -164,6 +165,7 @@ mod tests {
         let config = parse(DEFAULTS).unwrap();
         assert_eq!(config.engine, synth::Settings::default());
         assert_eq!(config.data, db::Options::default());
+        assert_eq!(config.export, export::Options::default());
     }
 
     #[test]

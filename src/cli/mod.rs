@@ -56,7 +56,7 @@ fn run(arguments: Arguments) -> Result<(), Stop> {
         Some(Command::Man) => man_page(),
         None => {
             let work = read_work(sketch, file.as_deref())?;
-            let launch = configure()?.launch(args::source(source.as_ref()), work.map(|w| w.sketch));
+            let launch = configure()?.launch(args::source(source.as_ref()), work);
             match tui::run(launch).map_err(Stop::bad_input)? {
                 Some(sql) => output::sql(&sql),
                 None => Err(Stop::NoQuery(None)),

@@ -37,7 +37,7 @@ pub fn run(solve: &Solve, config: Config) -> Result<(), Stop> {
     };
     let Some(format) = solve.rows else { return output::sql(&sql) };
     let (database, out) = (&*engine.profile().db, std::io::stdout().lock());
-    match export::write(database, &sql, format.into(), &export::Options::default(), &cancel, out) {
+    match export::write(database, &sql, format.into(), &config.export, &cancel, out) {
         Ok(_) => Ok(()),
         Err(error) if error.is_closed_pipe() => Err(Stop::ClosedPipe),
         // The answers that led to this query should not be lost with its rows.

@@ -95,7 +95,6 @@ commands! {
         Back "back" "back" "Close a table that you opened",
         Copy "copy" "copy SQL" "Copy the finished SQL to the clipboard",
         Export "export" "export" "Export all the rows as CSV, JSON or Markdown",
-        Notes "notes" "notes" "Show what was skipped, assumed or inferred in opening",
     }
     Moving {
         Up "up" "up" "Up",
@@ -124,6 +123,7 @@ commands! {
         ExternalEditor "external_editor" "$EDITOR" "Edit the sketch in $VISUAL or $EDITOR",
         Reload "reload" "reload" "Open the database again, keeping the answers",
         Theme "theme" "theme" "Switch between dark and light",
+        Notes "notes" "notes" "Show what was skipped, assumed or inferred in opening",
         Commands "commands" "commands" "Search the commands",
         Help "help" "help" "Show the keys and the forms of a sketch",
         Suspend "suspend" "suspend" "Suspend to the shell, from outside the editor",

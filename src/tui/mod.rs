@@ -1,15 +1,27 @@
 //! The full-screen app: its state, key map and theme, and one file for each pane.
 
-pub mod command;
-pub mod keymap;
-pub mod theme;
+mod app;
+mod command;
+mod draw;
+mod editor;
+mod event_loop;
+mod keymap;
+mod look;
+mod motion;
+mod overlay;
+mod terminal;
+mod theme;
+mod viewer;
+mod words;
 
 use serde::Deserialize;
 
 pub use keymap::Keymap;
 pub use theme::Palettes;
 
-use crate::{db, synth};
+use crate::store::Work;
+use crate::worker::Opening;
+use crate::{db, export, synth};
 
 /// The `[app]` table of the configuration.
 #[derive(Clone, Debug, Deserialize)]
@@ -23,13 +35,24 @@ pub struct Preferences {
 #[derive(Clone)]
 pub struct Launch {
     pub source: db::Source,
-    /// A sketch whose questions begin at once.
-    pub sketch: Option<String>,
+    /// A sketch whose questions begin at once, and any answers to them so far.
+    pub work: Option<Work>,
     pub engine: synth::Settings,
     pub data: db::Options,
+    pub export: export::Options,
     pub app: Preferences,
     pub keys: Keymap,
     pub theme: Palettes,
+}
+
+impl Launch {
+    fn opening(&self) -> Opening {
+        Opening {
+            source: self.source.clone(),
+            data: self.data.clone(),
+            engine: self.engine.clone(),
+        }
+    }
 }
 
 /// Why the app could not run.
@@ -45,6 +68,9 @@ pub enum Error {
 }
 
 /// Runs the app until the user quits, and returns the finished SQL if there is one.
-pub fn run(_launch: Launch) -> Result<Option<String>, Error> {
-    todo!()
+pub fn run(mut launch: Launch) -> Result<Option<String>, Error> {
+    if std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty()) {
+        launch.app.theme = theme::ThemeName::None;
+    }
+    event_loop::run(launch)
 }

@@ -1,0 +1,87 @@
+//! Looking around the data: opening tables, following keys, and loading the rows in view.
+
+use super::{App, Pane};
+use crate::db::TableId;
+use crate::tui::motion::Motion;
+use crate::tui::overlay::{Overlay, lists, pages};
+use crate::tui::viewer::{Grid, Kind, Place};
+use crate::worker::{Lane, Request};
+
+const LANES: [Lane; 2] = [Lane::Rows, Lane::Preview];
+
+impl App {
+    pub(super) fn move_in_viewer(&mut self, motion: Motion) {
+        let is_text = self.viewer.tab().kind == Kind::Sql;
+        let grid = self.viewer.grid_mut();
+        match motion {
+            Motion::Across(by) if is_text => self.viewer.step(by),
+            _ if is_text => grid.top = motion.apply(grid.top, usize::MAX, self.places.page),
+            _ => grid.go(motion, self.places.page),
+        }
+    }
+
+    pub(super) fn open_place(&mut self, place: &Place) {
+        self.viewer.open(place.title(&self.engine.profile().schema), place.grid(&self.engine));
+        self.focus = Pane::Viewer;
+    }
+
+    pub(super) fn open_row(&mut self) {
+        let tab = self.viewer.tab();
+        match tab.kind {
+            _ if tab.grid.row >= tab.grid.rows.len() => {}
+            Kind::Overview => self.open_place(&Place::Table(TableId(tab.grid.row))),
+            _ => self.overlay = Some(pages::row(tab, &self.engine.profile().schema, &self.look)),
+        }
+    }
+
+    pub(super) fn follow(&mut self) {
+        match self.viewer.links(&self.engine).as_slice() {
+            [only] => self.open_place(only),
+            several => self.pick(lists::links(several, &self.engine.profile().schema)),
+        }
+    }
+
+    /// Asks for the next page of each grid on the screen that is short of rows.
+    pub fn load_visible_rows(&mut self) {
+        for (slot, lane) in LANES.into_iter().enumerate() {
+            let grid = match (lane, &mut self.overlay) {
+                (Lane::Rows, Some(Overlay::Picker(picker))) if picker.grid.is_some() => {
+                    picker.grid.as_mut()
+                }
+                (Lane::Rows, _) if self.viewer.tab().kind == Kind::Preview => None,
+                (Lane::Rows, _) => Some(self.viewer.grid_mut()),
+                _ if self.places.side_preview || self.viewer.tab().kind == Kind::Preview => {
+                    self.viewer.find(Kind::Preview)
+                }
+                _ => None,
+            };
+            let (id, wanted) = grid.map_or((0, None), |grid| (grid.id, grid.wanted()));
+            if self.loading[slot] != id {
+                self.worker.stop(lane);
+            }
+            self.loading[slot] = id;
+            // A count that nobody waits for gives way to rows.
+            let is_loading = self.worker.awaited().any(|(busy, ..)| busy == lane);
+            if let Some(fetch) = wanted.filter(|_| !is_loading) {
+                let request = if lane == Lane::Rows { Request::Rows } else { Request::Preview };
+                self.worker.send(request(self.engine.clone(), fetch));
+            }
+        }
+    }
+
+    /// The grid that a lane is filling.
+    pub(super) fn loading_grid(&mut self, lane: Lane) -> Option<&mut Grid> {
+        let id = self.loading[LANES.iter().position(|&other| other == lane)?];
+        let picked = match &mut self.overlay {
+            Some(Overlay::Picker(picker)) => picker.grid.as_mut(),
+            _ => None,
+        };
+        self.viewer.grids_mut().chain(picked).find(|grid| grid.id == id)
+    }
+
+    pub(super) fn halt_grid(&mut self, lane: Lane, why: String) {
+        if let Some(grid) = self.loading_grid(lane) {
+            grid.halt(why);
+        }
+    }
+}

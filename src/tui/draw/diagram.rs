@@ -1,0 +1,146 @@
+//! A join as a small diagram. The longest chain runs along one row and branches hang below it.
+//! Accepted joins are single lines and proposed ones double; a crow's foot marks the many side.
+
+use ratatui::style::{Style, Stylize};
+use ratatui::text::{Line, Span};
+
+use super::text::{Lines, beside, fit, hanging};
+use crate::synth::{EdgeView, JoinView};
+use crate::tui::look::Look;
+
+/// Ways to draw, from the most telling to the narrowest.
+#[derive(Clone, Copy)]
+struct Manner {
+    /// Edges carry their columns.
+    labels: bool,
+    /// A chain runs along a row, where otherwise each table has its own.
+    chains: bool,
+}
+
+const MANNERS: [Manner; 4] = [
+    Manner { labels: true, chains: true },
+    Manner { labels: false, chains: true },
+    Manner { labels: true, chains: false },
+    Manner { labels: false, chains: false },
+];
+
+struct Node<'a> {
+    table: usize,
+    /// Deepest first.
+    children: Vec<(&'a EdgeView, Node<'a>)>,
+    depth: usize,
+}
+
+impl<'a> Node<'a> {
+    fn grow(join: &'a JoinView, table: usize, seen: &mut [bool]) -> Self {
+        seen[table] = true;
+        let mut children = Vec::new();
+        for edge in join.edges.iter().filter(|edge| edge.ends.contains(&table)) {
+            let other = edge.ends[usize::from(edge.ends[0] == table)];
+            if seen.get(other) == Some(&false) {
+                children.push((edge, Self::grow(join, other, seen)));
+            }
+        }
+        children.sort_by_key(|(_, child)| std::cmp::Reverse(child.depth));
+        Self { table, depth: children.first().map_or(0, |(_, child)| child.depth + 1), children }
+    }
+}
+
+pub fn lines(join: &JoinView, look: &Look, room: usize) -> Lines {
+    let mut seen = vec![false; join.tables.len()];
+    let mut lines = Vec::new();
+    // Until the join is complete it may be in several pieces.
+    while let Some(root) = (0..seen.len())
+        .filter(|&table| !seen[table])
+        .min_by_key(|&table| std::cmp::Reverse(Node::grow(join, table, &mut seen.clone()).depth))
+    {
+        let tree = Node::grow(join, root, &mut seen);
+        let draw = |manner| Drawing { join, look, manner }.block(&tree, room);
+        let fitting = MANNERS
+            .into_iter()
+            .map(draw)
+            .find(|lines| lines.iter().all(|line| line.width() <= room));
+        lines.extend(fitting.unwrap_or_else(|| draw(MANNERS[3])));
+    }
+    if let (Some(false), Some(line)) = (join.complete, lines.last_mut()) {
+        line.push_span(Span::styled("  and more", look.theme.faint));
+    }
+    for edge in &join.edges {
+        let Some(evidence) = &edge.inferred else { continue };
+        let [left, right] =
+            edge.ends.map(|end| join.tables.get(end).map_or("", |(used, _)| &used.table));
+        let note =
+            Span::styled(format!("{left} to {right} is inferred: {evidence}"), look.theme.warning);
+        lines.extend(hanging(Span::styled("~ ", look.theme.warning).into(), note, room));
+    }
+    lines
+}
+
+struct Drawing<'a> {
+    join: &'a JoinView,
+    look: &'a Look,
+    manner: Manner,
+}
+
+impl Drawing<'_> {
+    fn block(&self, node: &Node, room: usize) -> Lines {
+        let mut lines = vec![self.table(node.table)];
+        for (at, (edge, child)) in node.children.iter().enumerate() {
+            let link = self.edge(edge, node.table);
+            let inline = at == 0 && self.manner.chains;
+            let last = at + 1 == node.children.len();
+            let guide =
+                |symbol: &'static str| Line::from(Span::styled(symbol, self.look.theme.faint));
+            let lead = match lines.pop_if(|_| inline) {
+                Some(name) => beside(beside(name, " "), link),
+                None => beside(guide(if last { "└" } else { "├" }), link),
+            };
+            let indent = lead.width();
+            let under = beside(guide(if last { " " } else { "│" }), " ".repeat(indent - 1));
+            let leads = std::iter::once(lead).chain(std::iter::repeat(under));
+            let block = self.block(child, room.saturating_sub(indent));
+            lines.extend(leads.zip(block).map(|(lead, line)| beside(lead, line)));
+        }
+        lines
+    }
+
+    fn style(&self, new: bool) -> Style {
+        if new { self.look.theme.accent } else { self.look.theme.good }
+    }
+
+    fn table(&self, at: usize) -> Line<'static> {
+        let (used, new) = &self.join.tables[at];
+        let mut line = Line::from(Span::styled(used.table.as_str(), self.style(*new)));
+        if self.join.tables.iter().filter(|(other, _)| other.table == used.table).count() > 1 {
+            line.push_span(Span::styled(
+                format!(" {}", used.alias),
+                self.style(*new).not_bold().italic(),
+            ));
+        }
+        fit(line, usize::MAX)
+    }
+
+    /// The edge as it reads from left to right, starting at the table `from`.
+    fn edge(&self, edge: &EdgeView, from: usize) -> Line<'static> {
+        let turned = edge.ends[0] != from;
+        let name = |(left, right): &(String, String)| match turned {
+            // The column that refers says it all; the other is only its table's key.
+            _ if edge.many == [false, true] => right.clone(),
+            _ if edge.many == [true, false] || left.eq_ignore_ascii_case(right) => left.clone(),
+            true => format!("{right}={left}"),
+            false => format!("{left}={right}"),
+        };
+        let columns =
+            edge.on.iter().filter(|_| self.manner.labels).map(name).collect::<Vec<_>>().join(",");
+        let stroke = if edge.new { "═" } else { "─" };
+        let foot = |end: bool, symbol| if edge.many[usize::from(end)] { symbol } else { "" };
+        let style = self.style(edge.new).not_bold();
+        let spans = vec![
+            Span::styled(format!("{}{stroke}", foot(turned, ">")), style),
+            Span::styled(if edge.inferred.is_some() { "~" } else { "" }, self.look.theme.warning),
+            Span::styled(columns, self.look.theme.faint),
+            Span::styled(format!("{stroke}{} ", foot(!turned, "<")), style),
+        ];
+        fit(spans, usize::MAX)
+    }
+}

@@ -1,0 +1,104 @@
+//! The holes pane: each hole's state and its filling or likeliest candidates. On a wide screen
+//! the answers so far stand beside it.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Constraint, Layout, Rect};
+use ratatui::style::Stylize;
+use ratatui::text::{Line, Span};
+use unicode_width::UnicodeWidthStr;
+
+use super::text::{Lines, beside, fit, hanging, pad, put, row_of, wrapped};
+use super::{Border, hidden, inside};
+use crate::synth::{Answer, HoleView};
+use crate::tui::app::{App, Pane, Target};
+use crate::tui::command::Command;
+use crate::tui::look::Look;
+use crate::tui::motion::scroll;
+use crate::tui::words::chance;
+
+pub fn draw(buffer: &mut Buffer, mut area: Rect, app: &mut App, wide: bool) {
+    if wide && app.run.as_ref().is_some_and(|run| !run.answers.is_empty()) {
+        let [holes, answers] = Layout::horizontal([Constraint::Fill(1); 2]).areas(area);
+        draw_answers(buffer, answers, app);
+        area = holes;
+    }
+    let (place, count) = (inside(area), app.holes().len());
+    app.hole = app.hole.min(count.saturating_sub(1));
+    let (room, height) = (usize::from(place.width), usize::from(place.height));
+    let top = scroll(0, app.hole, count, height);
+    Border::of_pane(app, Pane::Holes, "Holes").foot(hidden(top, count, height)).draw(buffer, area);
+    if count == 0 {
+        let advice = Line::styled(
+            "Each ??hole is listed here with its likeliest columns.",
+            app.look.theme.faint,
+        );
+        return put(buffer, place, wrapped(advice, room));
+    }
+    let names = app.holes().iter().map(|hole| hole.name.width()).max().unwrap_or(0).min(room / 3);
+    put(buffer, place, app.holes().iter().skip(top).map(|hole| line(app, hole, names, room)));
+    if app.focus == Pane::Holes {
+        buffer.set_style(row_of(place, app.hole - top), app.look.theme.selection);
+    }
+    app.places.targets.extend((top..count).map(Target::Hole).zip(place.rows()));
+}
+
+fn line(app: &App, hole: &HoleView, names: usize, room: usize) -> Line<'static> {
+    let (theme, colour) = (&app.look.theme, app.look.hole(&hole.name));
+    let question = app.run.as_ref().filter(|_| !app.is_drafting()).and_then(|run| run.question());
+    let asked =
+        question.is_some_and(|asked| asked.lines.iter().any(|line| line.claim.hole() == hole.name));
+    let state = match (hole.settled, asked) {
+        (true, _) => Span::styled("✓ ", theme.good),
+        (_, true) => Span::styled("? ", theme.accent),
+        _ if hole.accepted.is_some() => Span::styled("~ ", theme.good),
+        _ => Span::styled("· ", theme.faint),
+    };
+    let mut line =
+        beside(state.into(), pad(Span::styled(hole.name.as_str(), colour.bold()), names));
+    line.push_span(" ");
+    if let Some(filling) =
+        hole.accepted.as_ref().filter(|_| hole.settled || hole.candidates.is_empty())
+    {
+        return beside(line, Span::styled(filling.clone(), colour));
+    }
+    for (rank, (label, likelihood)) in hole.candidates.iter().enumerate() {
+        let share = Span::styled(format!(" {}", chance(*likelihood)), theme.faint);
+        let left = room.saturating_sub(line.width() + share.width());
+        match rank {
+            0 => line = beside(line, fit(label.as_str(), left)),
+            _ if label.width() + 2 <= left => {
+                line.push_span(Span::styled(format!("  {label}"), theme.faint))
+            }
+            _ => break,
+        }
+        line.push_span(share);
+    }
+    line
+}
+
+pub fn verdict(answer: &Answer, look: &Look) -> Span<'static> {
+    if answer.yes {
+        Span::styled("✓ ", look.theme.good)
+    } else {
+        Span::styled("✗ ", look.theme.error)
+    }
+}
+
+fn draw_answers(buffer: &mut Buffer, area: Rect, app: &mut App) {
+    let answers = app.run.iter().flat_map(|run| &run.answers);
+    let place = inside(area);
+    let (room, height) = (usize::from(place.width), usize::from(place.height));
+    let wrap = |answer| hanging(verdict(answer, &app.look).into(), answer.to_string(), room);
+    let mut lines: Lines = answers.clone().flat_map(wrap).collect();
+    if lines.len() > height {
+        lines = answers
+            .map(|answer| beside(verdict(answer, &app.look).into(), answer.to_string()))
+            .collect();
+    }
+    let top = lines.len().saturating_sub(height);
+    Border::new(&app.look, "Answers", false)
+        .foot(hidden(top, lines.len(), height))
+        .draw(buffer, area);
+    put(buffer, place, lines.into_iter().skip(top));
+    app.places.targets.push((Target::Command(Command::Answers), area));
+}

@@ -1,0 +1,190 @@
+//! The screen drawn from the app's state: how the room is shared out, and one file for each pane.
+//! Drawing changes nothing but scroll positions and the record of where things are.
+
+mod bar;
+mod diagram;
+mod facts;
+mod grid;
+mod holes;
+mod overlay;
+mod question;
+mod sketch;
+mod text;
+mod viewer;
+
+use ratatui::Frame;
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Constraint, Layout, Margin, Rect};
+use ratatui::style::Style;
+use ratatui::text::Line;
+use ratatui::widgets::{Block, BorderType, Widget};
+
+use self::text::{cells, fit, put, wrapped};
+use super::app::{App, Pane, Places};
+use super::command::Command;
+use super::look::Look;
+use crate::worker::Worker;
+
+const LEAST_WIDTH: u16 = 40;
+const LEAST_HEIGHT: u16 = 12;
+/// From this width, the answers, the refined sketch and the preview have places of their own.
+const WIDE: u16 = 140;
+/// A border and a space on each side.
+const SIDES: u16 = 4;
+
+pub fn app(frame: &mut Frame, app: &mut App) {
+    let area = frame.area();
+    frame.buffer_mut().set_style(area, app.look.theme.base);
+    app.places = Places::default();
+    if area.width < LEAST_WIDTH || area.height < LEAST_HEIGHT {
+        let plea = format!("Icicle needs more room: at least {LEAST_WIDTH}x{LEAST_HEIGHT}.");
+        return put(frame.buffer_mut(), area, wrapped(plea, area.width.into()));
+    }
+    let status = bar::status(app, area.width.into());
+    let [body, keys] = Layout::vertical([Constraint::Fill(1), Constraint::Length(1)]).areas(area);
+    let [body, note] =
+        Layout::vertical([Constraint::Fill(1), Constraint::Length(cells(status.len()))])
+            .areas(body);
+    for (pane, place) in share_out(app, area, body) {
+        app.places.panes.push((pane, place));
+        match pane {
+            Pane::Sketch => sketch::draw(frame, place, app),
+            Pane::Holes => holes::draw(frame.buffer_mut(), place, app, area.width >= WIDE),
+            Pane::Question => question::draw(frame.buffer_mut(), place, app),
+            Pane::Viewer => viewer::draw(frame.buffer_mut(), place, app),
+        }
+    }
+    sketch::draw_completion(frame.buffer_mut(), body, app);
+    overlay::draw(frame, body, app);
+    put(frame.buffer_mut(), note, status);
+    bar::draw_keys(frame.buffer_mut(), keys, app);
+    // Only now is it known which grids are in view.
+    app.load_visible_rows();
+}
+
+/// The question gets the rows that it needs and the viewer the rest. Shares are of the whole
+/// screen, so that a message takes its rows from the viewer and moves nothing else.
+fn share_out(app: &App, screen: Rect, body: Rect) -> Vec<(Pane, Rect)> {
+    if app.zoomed {
+        return vec![(app.focus, body)];
+    }
+    let height = screen.height;
+    let sketch_width =
+        if screen.width >= WIDE { screen.width * 2 / 5 } else { screen.width / 2 + 4 };
+    let needs = sketch::rows_needed(app, sketch_width - SIDES).max(app.holes().len());
+    let most = if app.focus == Pane::Sketch { height / 2 } else { height / 4 };
+    let top = cells(needs + 2).min(most).max(height / 5 + 1);
+    let most = (height - top).saturating_sub((height / 4).max(3) + 2).max(4);
+    // Room to spare keeps the viewer still as one question follows another.
+    let least = if app.is_drafting() { 5 } else { height / 4 };
+    let middle = cells(question::rows_needed(app, screen.width) + 2).max(least).min(most);
+    let rows = [Constraint::Length(top), Constraint::Length(middle), Constraint::Fill(1)];
+    let [top, middle, bottom] = Layout::vertical(rows).areas(body);
+    let [sketch, holes] =
+        Layout::horizontal([Constraint::Length(sketch_width), Constraint::Fill(1)]).areas(top);
+    vec![
+        (Pane::Sketch, sketch),
+        (Pane::Holes, holes),
+        (Pane::Question, middle),
+        (Pane::Viewer, bottom),
+    ]
+}
+
+/// The screen while the database opens.
+pub fn opening(frame: &mut Frame, worker: &Worker, look: &Look) {
+    let area = frame.area();
+    frame.buffer_mut().set_style(area, look.theme.base);
+    let Some(progress) = bar::progress(worker, look) else { return };
+    let width = cells(progress.width()).max(50).min(area.width);
+    let place = Rect {
+        x: (area.width - width) / 2,
+        width,
+        ..text::below(area, usize::from(area.height / 2))
+    };
+    put(frame.buffer_mut(), place, [progress]);
+}
+
+/// A border with words in it. The focused one is heavier as well as brighter.
+struct Border<'a> {
+    look: &'a Look,
+    focused: bool,
+    title: Line<'a>,
+    /// At the top right.
+    aside: Line<'a>,
+    /// At the bottom right.
+    foot: Line<'a>,
+}
+
+impl<'a> Border<'a> {
+    fn new(look: &'a Look, title: impl Into<Line<'a>>, focused: bool) -> Self {
+        Self { look, focused, title: title.into(), aside: Line::default(), foot: Line::default() }
+    }
+
+    fn of_pane(app: &'a App, pane: Pane, title: impl Into<Line<'a>>) -> Self {
+        let mut border = Self::new(&app.look, title, app.focus == pane && app.overlay.is_none());
+        if app.zoomed {
+            border.aside = format!("zoomed; {} returns", app.look.key(Command::Cancel)).into();
+        }
+        border
+    }
+
+    fn aside(self, aside: impl Into<Line<'a>>) -> Self {
+        if self.aside.spans.is_empty() { Self { aside: aside.into(), ..self } } else { self }
+    }
+
+    fn foot(self, foot: impl Into<Line<'a>>) -> Self {
+        Self { foot: foot.into(), ..self }
+    }
+
+    /// Returns the room inside.
+    fn draw(self, buffer: &mut Buffer, area: Rect) -> Rect {
+        let theme = &self.look.theme;
+        let (kind, edge, ink) = match self.focused {
+            true => (BorderType::Thick, theme.accent, theme.accent),
+            false => (BorderType::Rounded, theme.border, theme.base),
+        };
+        let plain = Style::reset().patch(theme.base);
+        let words = |line: Line, room: usize, style: Style| match line.width().min(room) {
+            0 => Line::default(),
+            _ => text::beside(text::beside(" ".into(), fit(line, room)), " ")
+                .style(plain.patch(style)),
+        };
+        let room = usize::from(area.width.saturating_sub(SIDES));
+        let title = words(self.title, room, ink);
+        let aside = words(self.aside, room.saturating_sub(title.width() + 2), theme.faint);
+        Block::bordered()
+            .border_type(kind)
+            .border_style(edge)
+            .title(title)
+            .title(aside.right_aligned())
+            .title_bottom(words(self.foot, room, theme.faint).right_aligned())
+            .render(area, buffer);
+        inside(area)
+    }
+}
+
+fn inside(area: Rect) -> Rect {
+    area.inner(Margin::new(SIDES / 2, 1))
+}
+
+/// Says how many rows lie out of view.
+fn hidden(top: usize, count: usize, room: usize) -> String {
+    match (top, count.saturating_sub(top + room)) {
+        (0, 0) => String::new(),
+        (above, 0) => format!("↑ {above} more"),
+        (_, beneath) => format!("↓ {beneath} more"),
+    }
+}
+
+/// Empties an area for something that lies over the panes.
+fn clear(buffer: &mut Buffer, area: Rect, look: &Look) {
+    // A wide character just outside the left edge would reach in.
+    for y in area.top()..area.bottom() {
+        let outside = area.x.checked_sub(1).and_then(|x| buffer.cell_mut((x, y)));
+        if let Some(cell) = outside.filter(|cell| Line::from(cell.symbol()).width() > 1) {
+            cell.set_char(' ');
+        }
+    }
+    ratatui::widgets::Clear.render(area, buffer);
+    buffer.set_style(area, look.theme.base);
+}

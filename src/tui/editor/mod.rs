@@ -1,0 +1,74 @@
+//! The sketch being edited: its text, what each stretch of it is, its mistake, and completion.
+
+mod completion;
+mod text_box;
+pub mod wrap;
+
+pub use completion::Completion;
+pub use text_box::TextBox;
+
+use crate::sketch::{self, Catalog, Diagnostic, Highlight, Sketch, Span};
+
+pub struct Editor {
+    pub input: TextBox,
+    /// The text that the fields below describe.
+    read: String,
+    pub stretches: Vec<(Span, Highlight)>,
+    pub mistake: Option<Diagnostic>,
+    pub completion: Option<Completion>,
+    /// The first row on the screen.
+    pub top: usize,
+}
+
+impl Editor {
+    pub fn new(text: &str, catalog: &Catalog) -> Self {
+        let input = TextBox::new(text, false);
+        let (read, stretches) = Default::default();
+        let mut editor = Self { input, read, stretches, mistake: None, completion: None, top: 0 };
+        editor.read_again(catalog);
+        editor
+    }
+
+    pub fn text(&self) -> &str {
+        self.input.text()
+    }
+
+    pub fn is_blank(&self) -> bool {
+        self.text().trim().is_empty()
+    }
+
+    /// The text has changed since it was last read.
+    pub fn is_stale(&self) -> bool {
+        self.read != self.text()
+    }
+
+    pub fn read_again(&mut self, catalog: &Catalog) {
+        self.read = self.text().to_owned();
+        self.stretches = sketch::highlight(&self.read, catalog.dialect);
+        self.mistake = Sketch::parse(&self.read, catalog).err().filter(|_| !self.is_blank());
+    }
+
+    /// Offers completions at the cursor. Unless `asked`, only where they are likely to be wanted.
+    pub fn suggest(&mut self, catalog: &Catalog, asked: bool) {
+        self.completion =
+            Completion::at(self.text(), self.input.cursor(), &self.stretches, catalog, asked);
+    }
+
+    pub fn complete(&mut self) {
+        let Some(Completion { span, items, at, .. }) = self.completion.take() else { return };
+        let Some(item) = items.get(at) else { return };
+        self.input.select(span.clone());
+        self.input.insert(&item.text);
+        if let Some(blank) = &item.blank {
+            self.input.select(span.start + blank.start..span.start + blank.end);
+        }
+    }
+}
+
+/// The names of the holes among some stretches, in order and with repeats.
+pub fn hole_names(stretches: &[(Span, Highlight)]) -> impl DoubleEndedIterator<Item = &str> {
+    stretches.iter().filter_map(|(_, kind)| match kind {
+        Highlight::Hole(name) => Some(name.as_str()),
+        _ => None,
+    })
+}

@@ -1,0 +1,117 @@
+//! What each picker lists.
+
+use super::{Choice, Item, List, Picker};
+use crate::db::{RowCount, Schema, TableKind};
+use crate::examples;
+use crate::profile::Profile;
+use crate::store::{Saved, Work};
+use crate::synth::{Alternative, Answer};
+use crate::tui::command::{Command, Group};
+use crate::tui::look::Look;
+use crate::tui::viewer::{Place, cell_text};
+use crate::tui::words::{chance, counted};
+use crate::worker::Hit;
+
+pub fn alternatives(found: Vec<Alternative>) -> Vec<Item> {
+    let item = |alternative: Alternative| {
+        let detail = format!("{:>4}  {}", chance(alternative.chance), alternative.reason);
+        Item::new(alternative.label.clone(), detail, Choice::Alternative(Box::new(alternative)))
+    };
+    found.into_iter().map(item).collect()
+}
+
+/// The answers in order, with the one most likely to be mistaken selected, or else the last.
+pub fn answers(answers: &[Answer], suspect: Option<usize>) -> Picker {
+    let item = |(at, answer): (usize, &Answer)| {
+        let label = format!("{} {} {answer}", at + 1, if answer.yes { "✓ yes" } else { "✗ no " });
+        Item::new(
+            label,
+            if suspect == Some(at) { "look at this one" } else { "" },
+            Choice::Answer(at, answer.clone()),
+        )
+    };
+    let mut picker =
+        Picker::new(List::Answers, "Your answers", answers.iter().enumerate().map(item).collect());
+    picker.at = suspect.unwrap_or(usize::MAX).min(answers.len().saturating_sub(1));
+    picker
+}
+
+pub fn tables(profile: &Profile) -> Picker {
+    let schema = &profile.schema;
+    let tables = schema.table_ids().map(|id| {
+        let table = schema.table(id);
+        let kind = if table.kind == TableKind::View { "view" } else { "table" };
+        let detail = match profile.sample(id).total {
+            RowCount::Exact(rows) => format!("{kind}, {}", counted(rows, "row")),
+            RowCount::About(rows) => format!("{kind}, about {}", counted(rows, "row")),
+        };
+        Item::new(&table.name, detail, Choice::Place(Place::Table(id)))
+    });
+    let columns = schema.column_ids().map(|id| {
+        let detail = schema.column(id).declared.to_lowercase();
+        Item::new(schema.label(id), detail, Choice::Place(Place::Column(id, None)))
+    });
+    Picker::new(List::Other, "Tables and columns", tables.chain(columns).collect())
+}
+
+pub fn links(places: &[Place], schema: &Schema) -> Picker {
+    let item = |place: &Place| Item::new(place.title(schema), "", Choice::Place(place.clone()));
+    Picker::new(List::Other, "Follow the key to", places.iter().map(item).collect())
+}
+
+pub fn hit(hit: Hit, schema: &Schema) -> Item {
+    let rows = format!("{}{}", if hit.whole { "" } else { "at least " }, counted(hit.rows, "row"));
+    let detail = match hit.example.as_ref().filter(|_| !hit.exact) {
+        Some(example) => format!("part of {rows}: {}", cell_text(example)),
+        None => format!("in {rows}"),
+    };
+    let choice = Choice::Place(Place::Column(hit.column, Some(hit.test)));
+    Item { rank: u8::from(!hit.exact), ..Item::new(schema.label(hit.column), detail, choice) }
+}
+
+pub fn examples() -> Picker {
+    let item = |example: &examples::Example| {
+        let work = Work { sketch: example.sketch.clone(), answers: Vec::new() };
+        Item {
+            hidden: example.sketch.clone(),
+            ..Item::new(&example.title, "", Choice::Work { work, sql: None })
+        }
+    };
+    Picker::new(
+        List::Other,
+        "Examples, from easy to hard",
+        examples::all().iter().map(item).collect(),
+    )
+}
+
+/// Work on the database with this identity comes first.
+pub fn history(entries: Vec<Saved>, database: &str) -> Vec<Item> {
+    let item = |saved: Saved| {
+        let elsewhere = saved.database.as_deref() != Some(database);
+        let unfinished = if saved.sql.is_none() { ", unfinished" } else { "" };
+        let detail = format!(
+            "{}{unfinished}{}",
+            saved.when(),
+            if elsewhere { ", another database" } else { "" }
+        );
+        let label = saved.work.sketch.split_whitespace().collect::<Vec<_>>().join(" ");
+        let hidden = saved.sql.clone().unwrap_or_default();
+        let choice = Choice::Work { work: saved.work, sql: saved.sql };
+        Item { hidden, rank: elsewhere.into(), ..Item::new(label, detail, choice) }
+    };
+    entries.into_iter().map(item).collect()
+}
+
+pub fn commands(look: &Look, able: impl Fn(Command) -> bool) -> Picker {
+    let listed = |command: &&Command| {
+        let local = matches!(command.about().group, Group::Moving | Group::Editor);
+        !local
+            && !matches!(command, Command::Withdraw | Command::Cancel | Command::Commands)
+            && able(**command)
+    };
+    let item = |&command: &Command| Item {
+        hidden: command.about().name.into(),
+        ..Item::new(command.about().description, look.all_keys(command), Choice::Command(command))
+    };
+    Picker::new(List::Other, "Commands", Command::ALL.iter().filter(listed).map(item).collect())
+}

@@ -1,0 +1,157 @@
+//! The real terminal: taking it over, lending it to the shell or an editor, and giving it back
+//! however the app ends.
+
+use std::fs::File;
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use base64::Engine as _;
+use crossterm::event::{
+    DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture,
+};
+use crossterm::terminal::{self, EnterAlternateScreen, LeaveAlternateScreen};
+use crossterm::{cursor, execute};
+use ratatui::Frame;
+use ratatui::backend::CrosstermBackend;
+
+use super::Error;
+use crate::store;
+
+/// The terminal is in the app's modes. It is global because the panic hook needs it.
+static TAKEN: AtomicBool = AtomicBool::new(false);
+
+/// Whether the app has the terminal, and not the shell or an editor.
+#[cfg(unix)]
+pub fn is_taken() -> bool {
+    TAKEN.load(Ordering::SeqCst)
+}
+
+/// The terminal itself, whatever stdout has been redirected to.
+fn device() -> io::Result<File> {
+    File::options().read(true).write(true).open(if cfg!(windows) { "CONOUT$" } else { "/dev/tty" })
+}
+
+fn output() -> io::Result<Box<dyn Write>> {
+    Ok(if io::stdout().is_terminal() { Box::new(io::stdout()) } else { Box::new(device()?) })
+}
+
+pub fn check() -> Result<(), Error> {
+    let attached =
+        io::stdin().is_terminal() || io::stdout().is_terminal() || io::stderr().is_terminal();
+    let dumb = std::env::var_os("TERM").is_some_and(|name| name == "dumb");
+    if attached && !dumb && output().is_ok() { Ok(()) } else { Err(Error::NoTerminal) }
+}
+
+/// Each step is tried even if another fails, as after a hang-up.
+fn give_back() {
+    if !TAKEN.swap(false, Ordering::SeqCst) {
+        return;
+    }
+    if let Ok(mut out) = output() {
+        let _ = execute!(out, DisableMouseCapture);
+        let _ = execute!(out, DisableBracketedPaste);
+        let _ = execute!(out, LeaveAlternateScreen, cursor::Show);
+    }
+    let _ = terminal::disable_raw_mode();
+}
+
+type Backend = CrosstermBackend<BufWriter<Box<dyn Write>>>;
+
+pub struct Screen {
+    /// Never dropped: its drop panics if the terminal has gone, and `give_back` does its work.
+    terminal: std::mem::ManuallyDrop<ratatui::Terminal<Backend>>,
+    mouse: bool,
+}
+
+impl Screen {
+    pub fn take(mouse: bool) -> io::Result<Self> {
+        // The worker catches its own panics and reports them on the screen, which printing would spoil.
+        let (report, drawing) = (std::panic::take_hook(), std::thread::current().id());
+        std::panic::set_hook(Box::new(move |panic| {
+            if std::thread::current().id() == drawing {
+                give_back();
+            }
+            if !TAKEN.load(Ordering::SeqCst) {
+                report(panic);
+            }
+        }));
+        let backend = CrosstermBackend::new(BufWriter::with_capacity(1 << 16, output()?));
+        let terminal = std::mem::ManuallyDrop::new(ratatui::Terminal::new(backend)?);
+        let mut screen = Self { terminal, mouse };
+        screen.enter()?;
+        Ok(screen)
+    }
+
+    fn enter(&mut self) -> io::Result<()> {
+        TAKEN.store(true, Ordering::SeqCst);
+        terminal::enable_raw_mode()?;
+        let out = self.terminal.backend_mut();
+        execute!(out, EnterAlternateScreen)?;
+        // An old Windows console has no bracketed paste, and does without.
+        let _ = execute!(out, EnableBracketedPaste);
+        if self.mouse {
+            execute!(out, EnableMouseCapture)?;
+        }
+        self.terminal.clear()
+    }
+
+    pub fn draw(&mut self, draw: impl FnOnce(&mut Frame)) -> io::Result<()> {
+        self.terminal.draw(draw).map(drop)
+    }
+
+    /// OSC 52, which the user's own terminal carries out, so that it works over ssh.
+    pub fn copy(&mut self, text: &str) -> io::Result<()> {
+        let out = self.terminal.backend_mut();
+        write!(out, "\x1b]52;c;{}\x07", base64::engine::general_purpose::STANDARD.encode(text))?;
+        out.flush()
+    }
+
+    /// Gives the terminal back for as long as `meanwhile` takes.
+    pub fn lend<T>(&mut self, meanwhile: impl FnOnce() -> T) -> io::Result<T> {
+        give_back();
+        let outcome = meanwhile();
+        self.enter().map(|()| outcome)
+    }
+}
+
+impl Drop for Screen {
+    fn drop(&mut self) {
+        give_back();
+    }
+}
+
+/// Stops the process until the shell resumes it.
+pub fn stop() {
+    #[cfg(unix)]
+    let _ = signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGTSTP);
+}
+
+/// Runs the user's editor on the text, and returns what it left.
+pub fn edit(text: &str) -> Result<String, String> {
+    let named = ["VISUAL", "EDITOR"]
+        .into_iter()
+        .filter_map(|name| std::env::var(name).ok())
+        .find(|line| !line.trim().is_empty());
+    let line = named.unwrap_or_else(|| if cfg!(windows) { "notepad" } else { "vi" }.into());
+    // A path with spaces or backslashes in it is one word.
+    let words = if std::path::Path::new(&line).is_file() { None } else { shlex::split(&line) };
+    let words = words.unwrap_or_else(|| vec![line.clone()]);
+    let (program, arguments) = words.split_first().unwrap_or((&line, &[]));
+    let no_file = |cause| format!("Cannot write a temporary file for the editor: {cause}.");
+    let folder = tempfile::tempdir().map_err(no_file)?;
+    let path = folder.path().join("sketch.sql");
+    std::fs::write(&path, format!("{text}\n")).map_err(no_file)?;
+    let mut command = std::process::Command::new(program);
+    if let (true, Ok(input), Ok(output)) = (cfg!(unix), device(), device()) {
+        command.stdin(input).stdout(output);
+    }
+    match command.args(arguments).arg(&path).status() {
+        Ok(status) if status.success() => store::open_file(&path)
+            .map(|opened| opened.work.sketch)
+            .map_err(|cause| cause.to_string()),
+        Ok(status) => Err(format!("{program} ended with {status}, so the sketch is unchanged.")),
+        Err(cause) => {
+            Err(format!("Cannot run {program}: {cause}. Set VISUAL or EDITOR to your editor."))
+        }
+    }
+}

@@ -1,0 +1,207 @@
+//! Rows on show: those loaded so far, the cursor among them, and when to load more.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use unicode_width::UnicodeWidthStr;
+
+use crate::db::{ColumnId, RowCount, Schema, Test, Value};
+use crate::synth::Engine;
+use crate::text::{grouped, harmless};
+use crate::tui::motion::Motion;
+use crate::worker::{Fetch, Page, Query};
+
+const FIRST_PAGE: usize = 200;
+const LARGEST_PAGE: usize = 10_000;
+/// A grid loads no more once it holds this much.
+const MAX_BYTES: usize = 64 << 20;
+/// No column is drawn wider, so no more of a cell is ever measured.
+const WIDEST: usize = 160;
+
+/// Why a column stands out.
+#[derive(Clone, Debug)]
+pub struct Mark {
+    pub column: ColumnId,
+    /// The hole that it fills; none for a join's key.
+    pub hole: Option<String>,
+    /// It is proposed, and not yet accepted.
+    pub new: bool,
+}
+
+#[derive(Default)]
+pub struct Heading {
+    pub name: String,
+    pub origin: Option<ColumnId>,
+    /// The width of its widest cell.
+    pub width: usize,
+    pub numeric: bool,
+}
+
+#[derive(Default)]
+pub struct Grid {
+    /// Tells a page that arrives whose it is.
+    pub id: u64,
+    pub query: Option<Query>,
+    pub marks: Vec<Mark>,
+    /// Shown in place of the facts about a column.
+    pub caption: Option<String>,
+    pub headings: Vec<Heading>,
+    pub rows: Vec<Vec<Value>>,
+    /// How many of the first rows are there for matching.
+    matching: usize,
+    fetched: u64,
+    bytes: usize,
+    pub more: bool,
+    pub total: Option<RowCount>,
+    /// Why no more is loaded until the user moves.
+    pub halted: Option<String>,
+    to_end: bool,
+    pub row: usize,
+    pub column: usize,
+    pub top: usize,
+    pub left: usize,
+}
+
+/// The start of a cell, on one line and safe to draw.
+pub fn cell_text(value: &Value) -> String {
+    match value.as_text() {
+        Some(text) => harmless(&text.chars().take(WIDEST).collect::<String>()).into_owned(),
+        None => value.to_string(),
+    }
+}
+
+impl Grid {
+    pub fn new(engine: &Engine, query: Query) -> Self {
+        static MADE: AtomicU64 = AtomicU64::new(1);
+        let profile = engine.profile();
+        let heading = |&id: &ColumnId| Heading {
+            name: profile.schema.column(id).name.clone(),
+            origin: Some(id),
+            ..Heading::default()
+        };
+        Self {
+            id: MADE.fetch_add(1, Ordering::Relaxed),
+            headings: query.columns.iter().map(heading).collect(),
+            total: query.table.map(|table| profile.sample(table).total),
+            query: Some(query),
+            more: true,
+            ..Self::default()
+        }
+    }
+
+    /// Rows that come from no query.
+    pub fn fixed(names: &[&str], rows: Vec<Vec<Value>>) -> Self {
+        let mut grid = Self { rows, ..Self::default() };
+        grid.name_columns(names.iter().map(|name| name.to_string()));
+        grid.measure(0);
+        grid
+    }
+
+    fn name_columns(&mut self, names: impl Iterator<Item = String>) {
+        if self.headings.is_empty() {
+            self.headings = names.map(|name| Heading { name, ..Heading::default() }).collect();
+        }
+    }
+
+    /// The next page, if the cursor is near enough to the end to want it.
+    pub fn wanted(&self) -> Option<Fetch> {
+        let near = self.to_end || self.row + FIRST_PAGE / 2 >= self.rows.len();
+        let able = self.more && self.halted.is_none() && self.bytes < MAX_BYTES;
+        let query = self.query.clone().filter(|_| near && able)?;
+        // Each page runs the query from its start, so pages grow with the distance.
+        let room = (MAX_BYTES - self.bytes) / (self.bytes / self.rows.len().max(1)).max(1);
+        let limit = self.rows.len().min(room).clamp(FIRST_PAGE, LARGEST_PAGE);
+        Some(Fetch { query, offset: self.fetched, limit })
+    }
+
+    pub fn take(&mut self, Page { matching, rows: page }: Page) {
+        let from = self.rows.len();
+        self.name_columns(page.columns.into_iter());
+        self.matching += matching.len();
+        self.rows.extend(matching);
+        self.fetched += page.rows.len() as u64;
+        self.more = page.more && !page.rows.is_empty();
+        for row in page.rows {
+            if !self.rows[..self.matching].contains(&row) {
+                self.rows.push(row);
+            }
+        }
+        self.measure(from);
+        if !self.more {
+            self.total = Some(RowCount::Exact(self.fetched));
+        }
+        if self.to_end {
+            self.row = self.rows.len().saturating_sub(1);
+        }
+    }
+
+    fn measure(&mut self, from: usize) {
+        let new = &self.rows[from..];
+        let held = |cell: &Value| match cell {
+            Value::Text(text) => text.len(),
+            Value::Blob(bytes) => bytes.len(),
+            _ => 0,
+        };
+        self.bytes +=
+            new.iter().flatten().map(|cell| size_of::<Value>() + held(cell)).sum::<usize>();
+        // A few rows spread over the page are enough, and keep a large one within a frame.
+        let cells = new.len() * self.headings.len();
+        for row in new.iter().rev().step_by(cells / 4000 + 1) {
+            for (heading, cell) in self.headings.iter_mut().zip(row) {
+                heading.width = heading.width.max(cell_text(cell).width());
+                heading.numeric |= matches!(cell, Value::Integer(_) | Value::Real(_));
+            }
+        }
+    }
+
+    pub fn go(&mut self, motion: Motion, page: usize) {
+        self.halted = None;
+        self.to_end = motion == Motion::Last;
+        self.row = motion.apply(self.row, self.rows.len(), page);
+        if let Motion::Across(by) = motion {
+            self.column = Motion::By(by).apply(self.column, self.headings.len(), 1);
+        }
+    }
+
+    pub fn halt(&mut self, why: String) {
+        if self.more {
+            (self.halted, self.to_end) = (Some(why), false);
+        }
+    }
+
+    pub fn point_at(&mut self, column: ColumnId) {
+        let found = self.headings.iter().position(|heading| heading.origin == Some(column));
+        self.column = found.unwrap_or(self.column);
+    }
+
+    /// The database's column under the cursor.
+    pub fn origin(&self) -> Option<ColumnId> {
+        self.headings.get(self.column)?.origin
+    }
+
+    pub fn spans_tables(&self, schema: &Schema) -> bool {
+        let mut tables =
+            self.headings.iter().filter_map(|heading| Some(schema.column(heading.origin?).table));
+        tables.next().is_some_and(|first| tables.any(|table| table != first))
+    }
+
+    pub fn tests(&self, column: Option<ColumnId>) -> impl Iterator<Item = &Test> {
+        let wanted = self.query.iter().flat_map(|query| &query.wanted);
+        wanted.filter(move |(id, _)| Some(*id) == column).map(|(_, test)| test)
+    }
+
+    /// How many rows there are, as far as is known.
+    pub fn size(&self) -> String {
+        let size = match self.total {
+            Some(RowCount::Exact(1)) => "1 row".into(),
+            Some(RowCount::Exact(rows)) => format!("{} rows", grouped(rows)),
+            Some(RowCount::About(rows)) => format!("about {} rows", grouped(rows)),
+            None if self.fetched > 0 => format!("over {} rows", grouped(self.fetched)),
+            None => return String::new(),
+        };
+        match (self.more && self.bytes >= MAX_BYTES, self.matching) {
+            (true, _) => format!("{size}; export to see beyond these"),
+            (_, 0) => size,
+            _ => format!("{size}, matches first"),
+        }
+    }
+}

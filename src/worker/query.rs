@@ -1,0 +1,123 @@
+//! The queries that the viewer runs on its own account: a table, some of its rows, a join.
+
+use crate::db::{Budget, ColumnId, TableId, Test, Value};
+use crate::profile::{self, Kind, Profile};
+use crate::sketch::Dialect;
+use crate::synth::{Engine, JoinView};
+
+/// The rows that a query nobody asked for may visit.
+pub(super) const GLANCE: u64 = 2_000_000;
+/// Well below the number of columns that an engine allows in one result.
+const JOINED_COLUMNS: usize = 500;
+
+/// Something to show in a grid.
+#[derive(Clone, Debug)]
+pub struct Query {
+    pub sql: String,
+    pub budget: Budget,
+    /// Where each column of the result comes from; empty for the user's own query.
+    pub columns: Vec<ColumnId>,
+    /// Rows that pass these come first. They are all about one table.
+    pub wanted: Vec<(ColumnId, Test)>,
+    /// It is a whole table, so its size is known without counting.
+    pub table: Option<TableId>,
+}
+
+impl Query {
+    /// The user's query. One that is only a guess may not run for long.
+    pub fn of(sql: String, confirmed: bool) -> Self {
+        let budget = if confirmed { Budget::Unlimited } else { Budget::Rows(GLANCE) };
+        Self { sql, budget, columns: Vec::new(), wanted: Vec::new(), table: None }
+    }
+
+    /// The rows of a table in which each of `equal` holds, with the columns `first` at the left.
+    pub fn table(
+        engine: &Engine,
+        table: TableId,
+        first: &[ColumnId],
+        equal: &[(ColumnId, Value)],
+    ) -> Self {
+        let (schema, catalog) = (&engine.profile().schema, engine.catalog());
+        let columns = distinct(first.iter().chain(&schema.table(table).columns).copied());
+        let name = |id: &ColumnId| catalog.dialect.quote(&schema.column(*id).name);
+        let list: Vec<String> = columns.iter().map(name).collect();
+        let tests = equal
+            .iter()
+            .map(|(id, value)| format!("{} = {}", name(id), literal(value, catalog.dialect)));
+        let sql = select(&list, &[catalog.table_sql(table.0)], &tests.collect::<Vec<_>>());
+        Self { columns, table: equal.is_empty().then_some(table), ..Self::of(sql, true) }
+    }
+
+    /// The joined rows of some edges, led by a telling column of each table and then the keys.
+    /// None if one of them is a condition that the user wrote.
+    pub fn joined(engine: &Engine, join: &JoinView, edges: &[usize]) -> Option<Self> {
+        let (profile, catalog) = (engine.profile(), engine.catalog());
+        let schema = &profile.schema;
+        let table = |end: usize| schema.table_named(&join.tables.get(end)?.0.table);
+        let column = |end: usize, name: &str| Some((end, schema.column_named(table(end)?, name)?));
+        let mut keys = Vec::new();
+        for &edge in edges {
+            let edge = join.edges.get(edge).filter(|edge| !edge.on.is_empty())?;
+            for (left, right) in &edge.on {
+                keys.push([column(edge.ends[0], left)?, column(edge.ends[1], right)?]);
+            }
+        }
+        let uses = distinct(keys.iter().flatten().map(|&(end, id)| (end, schema.column(id).table)));
+        let telling = uses.iter().filter_map(|&(end, table)| Some((end, telling(profile, table)?)));
+        let rest = uses
+            .iter()
+            .flat_map(|&(end, table)| schema.table(table).columns.iter().map(move |&id| (end, id)));
+        let shown = distinct(
+            telling.chain(keys.iter().flatten().copied()).chain(rest).take(JOINED_COLUMNS),
+        );
+        let name = |&(end, id): &(usize, ColumnId)| {
+            format!("t{end}.{}", catalog.dialect.quote(&schema.column(id).name))
+        };
+        let from =
+            uses.iter().map(|(end, table)| format!("{} AS t{end}", catalog.table_sql(table.0)));
+        let equal = keys.iter().map(|[left, right]| format!("{} = {}", name(left), name(right)));
+        let list: Vec<String> = shown.iter().map(name).collect();
+        let sql = select(&list, &from.collect::<Vec<_>>(), &equal.collect::<Vec<_>>());
+        let columns: Vec<ColumnId> = shown.into_iter().map(|(_, id)| id).collect();
+        (!columns.is_empty()).then(|| Self { columns, ..Self::of(sql, false) })
+    }
+}
+
+fn select(list: &[String], from: &[String], tests: &[String]) -> String {
+    let keyword = if tests.is_empty() { "" } else { " WHERE " };
+    format!("SELECT {} FROM {}{keyword}{}", list.join(", "), from.join(", "), tests.join(" AND "))
+}
+
+fn distinct<T: Copy + Eq + std::hash::Hash>(items: impl Iterator<Item = T>) -> Vec<T> {
+    let mut seen = std::collections::HashSet::new();
+    items.filter(|item| seen.insert(*item)).collect()
+}
+
+/// The column by which a person would know a row: a name or title, or else some varied text.
+fn telling(profile: &Profile, table: TableId) -> Option<ColumnId> {
+    let columns = profile.schema.table(table).columns.iter().copied();
+    columns.filter(|&id| profile.summary(id).kind == Kind::Text).min_by_key(|&id| {
+        let words = profile::words(&profile.schema.column(id).name);
+        let named = words.iter().any(|word| word == "name" || word == "title");
+        let summary = profile.summary(id);
+        (summary.distinct * 4 < summary.rows, !named)
+    })
+}
+
+fn literal(value: &Value, dialect: Dialect) -> String {
+    let hex = |bytes: &[u8]| bytes.iter().map(|byte| format!("{byte:02x}")).collect::<String>();
+    match (value, dialect) {
+        (Value::Null, _) => "NULL".into(),
+        (Value::Blob(bytes), Dialect::Sqlite) => format!("x'{}'", hex(bytes)),
+        (Value::Blob(bytes), Dialect::Postgres) => format!("decode('{}', 'hex')", hex(bytes)),
+        (Value::Integer(number), Dialect::Sqlite) => number.to_string(),
+        (Value::Real(number), Dialect::Sqlite) if number.is_finite() => value.to_string(),
+        (_, Dialect::Sqlite) => {
+            format!("'{}'", value.to_string().replace('\'', "''").replace('\0', "'||char(0)||'"))
+        }
+        // PostgreSQL gives a quoted constant the type of the column that it is compared with.
+        (_, Dialect::Postgres) => {
+            format!("E'{}'", value.to_string().replace('\\', "\\\\").replace('\'', "''"))
+        }
+    }
+}

@@ -1,0 +1,193 @@
+//! What the app can ask of the worker, what comes back, and how each request is served.
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::dialogue::{self, Act, Answered, Dialogue, Stepped};
+use super::rows::{self, Fetch, Page};
+use super::{Hit, Lane, search};
+use crate::db::{self, Cancel, Progress};
+use crate::export;
+use crate::sketch::Diagnostic;
+use crate::store::{self, Autosave, History, Resumed, Store, Work};
+use crate::synth::{self, Alternative, Engine, HoleView, Review};
+
+pub type SharedAutosave = Arc<Mutex<Autosave>>;
+
+/// How to open the database.
+#[derive(Clone)]
+pub struct Opening {
+    pub source: db::Source,
+    pub data: db::Options,
+    pub engine: synth::Settings,
+}
+
+pub struct Opened {
+    pub engine: Engine,
+    /// None if the request named no store.
+    pub resumed: Option<Resumed>,
+}
+
+pub struct Export {
+    pub sql: String,
+    pub path: PathBuf,
+    pub format: export::Format,
+    pub options: export::Options,
+}
+
+pub enum Request {
+    Open(Opening, Option<Store>),
+    Session(Act),
+    /// The candidates for the holes of a sketch that is still being typed.
+    Draft {
+        engine: Engine,
+        sketch: String,
+        earlier: Work,
+    },
+    Rows(Engine, Fetch),
+    /// Rows for a second grid, beside the first.
+    Preview(Engine, Fetch),
+    /// The columns that hold a value.
+    Search(Engine, String),
+    Export(Engine, Export),
+    Autosave(SharedAutosave, Work),
+    Record {
+        store: Store,
+        database: String,
+        work: Work,
+        sql: String,
+    },
+    History(Store),
+    SaveFile(PathBuf, Work),
+    OpenFile(PathBuf),
+}
+
+pub enum Reply {
+    Doing(Option<Progress>),
+    Opened(Box<Opened>),
+    Answered(Answered),
+    Stepped(Box<Stepped>),
+    Holes(Vec<HoleView>),
+    Best(Option<String>),
+    Review(Review),
+    Alternatives(Vec<Alternative>),
+    Page(Page),
+    /// How many rows the query being paged has in all.
+    Count(u64),
+    Hit(Hit),
+    History(History),
+    File(store::Opened),
+    Exported {
+        rows: u64,
+        path: PathBuf,
+    },
+    /// Something to tell the user.
+    Note(String),
+    /// The last reply to every request.
+    End(Result<(), Failure>),
+}
+
+/// Why a request did not finish.
+#[derive(Debug, thiserror::Error)]
+pub enum Failure {
+    #[error(transparent)]
+    Database(#[from] db::Error),
+    #[error(transparent)]
+    Sketch(#[from] Diagnostic),
+    #[error(transparent)]
+    Store(#[from] store::Error),
+    #[error(transparent)]
+    Export(#[from] export::Error),
+    #[error("Icicle hit a bug: {0}")]
+    Bug(String),
+    #[error("{0}")]
+    Other(String),
+}
+
+impl From<synth::Error> for Failure {
+    fn from(error: synth::Error) -> Self {
+        match error {
+            synth::Error::Sketch(mistake) => mistake.into(),
+            synth::Error::Database(error) => error.into(),
+        }
+    }
+}
+
+pub(super) type Replies<'a> = &'a (dyn Fn(Reply) + Sync);
+
+pub(super) fn doing(what: impl Into<String>, share: Option<f64>) -> Reply {
+    Reply::Doing(Some(Progress { doing: what.into(), share }))
+}
+
+impl Request {
+    /// Its lane, and what to call the wait if the user has to.
+    pub(super) fn route(&self) -> (Lane, Option<&'static str>) {
+        match self {
+            Self::Open(..) => (Lane::Open, Some("Opening the database")),
+            Self::Session(_) => (Lane::Session, Some("Searching")),
+            Self::Draft { .. } => (Lane::Draft, None),
+            Self::Rows(..) => (Lane::Rows, Some("Reading rows")),
+            Self::Preview(..) => (Lane::Preview, Some("Reading the preview")),
+            Self::Search(..) => (Lane::Search, Some("Looking for the value")),
+            Self::Export(..) => (Lane::Export, Some("Exporting")),
+            Self::Autosave(..) => (Lane::Autosave, None),
+            Self::Record { .. } | Self::History(_) | Self::SaveFile(..) | Self::OpenFile(_) => {
+                (Lane::Files, None)
+            }
+        }
+    }
+
+    pub(super) fn serve(
+        self,
+        dialogue: &mut Option<Dialogue>,
+        cancel: &Cancel,
+        reply: Replies,
+    ) -> Result<(), Failure> {
+        match self {
+            // An answer counts even when the search that follows it has been superseded.
+            Self::Session(act) => dialogue::serve(dialogue, act, cancel, reply)?,
+            _ if cancel.is_cancelled() => {}
+            Self::Open(opening, store) => open(opening, store, cancel, reply)?,
+            Self::Draft { engine, sketch, earlier } => {
+                let mut session = engine.start(&sketch)?;
+                dialogue::replay(&mut session, &earlier);
+                reply(Reply::Holes(session.holes(cancel)?));
+            }
+            Self::Rows(engine, fetch) | Self::Preview(engine, fetch) => {
+                rows::serve(&engine, &fetch, cancel, reply)?;
+            }
+            Self::Search(engine, text) => search::serve(engine.profile(), &text, cancel, reply)?,
+            Self::Export(engine, Export { sql, path, format, options }) => {
+                let db = &*engine.profile().db;
+                let rows = export::to_file(db, &sql, format, &options, cancel, &path)?;
+                reply(Reply::Exported { rows, path });
+            }
+            Self::Autosave(autosave, work) => {
+                autosave.lock().unwrap_or_else(PoisonError::into_inner).save(&work)?;
+            }
+            Self::Record { store, database, work, sql } => store.record(&database, &work, &sql)?,
+            Self::History(store) => reply(Reply::History(store.history())),
+            Self::SaveFile(path, work) => {
+                let note = store::save_file(&path, &work)?.unwrap_or_default();
+                reply(Reply::Note(format!("Saved to {}. {note}", path.display())));
+            }
+            Self::OpenFile(path) => reply(Reply::File(store::open_file(&path)?)),
+        }
+        Ok(())
+    }
+}
+
+fn open(
+    how: Opening,
+    store: Option<Store>,
+    cancel: &Cancel,
+    reply: Replies,
+) -> Result<(), Failure> {
+    let db = db::open(&how.source, &how.data, cancel, &|at| reply(Reply::Doing(Some(at))))?;
+    reply(doing("Sampling the tables", None));
+    let identity = db.identity();
+    let engine = Engine::new(db, how.engine, cancel)?;
+    let resumed = store.map(|store| store.resume(&identity));
+    reply(Reply::Opened(Box::new(Opened { engine, resumed })));
+    Ok(())
+}
