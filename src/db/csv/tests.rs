@@ -211,6 +211,15 @@ fn a_wrong_option_is_refused_as_it_is_parsed() {
     }
 }
 
+#[test]
+fn the_options_in_the_manual_are_valid() {
+    let manual = include_str!("../../../docs/data-sources.md");
+    let example = manual.split("```toml").nth(1).unwrap().split("```").next().unwrap();
+    let options: db::Options = toml::from_str(&example.replace("[data.", "[")).unwrap();
+    let merged = options.for_file("orders.csv", "orders");
+    assert!(merged.header == Some(3) && merged.dates.is_some());
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         cases: 200,
