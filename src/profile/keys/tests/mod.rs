@@ -177,6 +177,19 @@ fn empty_tables_are_linked_by_name() {
 }
 
 #[test]
+fn long_shots_stay_reachable() {
+    let schema = inferred(&[
+        ("car(id, make)", 406, "i, 'm'"),
+        ("specs(id, weight)", 406, "i, 900"),
+        ("sale(id, dealer_id, batch_no)", 0, "1, 1, 1"),
+        ("recall(id, batch_no)", 9, "i, 7"),
+    ]);
+    for key in ["specs.id -> car.id", "sale.dealer_id -> car.id", "sale.batch_no -> recall.batch_no"] {
+        assert!((0.004..0.1).contains(&rated(&schema, key).0), "{key}");
+    }
+}
+
+#[test]
 fn a_table_can_refer_to_itself() {
     let schema = inferred(&[
         ("staff(id, name, manager_id)", 40, "i, 'n' || i, nullif(i / 8, 0)"),
