@@ -42,15 +42,15 @@ fn link(survey: &Survey, group: &[ColumnId]) -> Vec<Candidate> {
     if values.repeats() {
         values.read = 1.0;
     }
-let marked = survey.name(parent).marker.is_some();
-let best = if marked { WEIGHTS.orphan_marked } else { WEIGHTS.orphan_unmarked };
-let candidate = |&child: &ColumnId| {
-    let fit = survey.sampled(child).fit(&values);
-    let confidence = match fit.filter(|fit| fit.found > 1) {
-        Some(fit) => best * fit.share.sqrt(),
-        None => marked.then_some(WEIGHTS.orphan_unmatched)?,
-    };
-    let evidence = evidence(true, fit);
+    let marked = survey.name(parent).marker.is_some();
+    let best = if marked { WEIGHTS.orphan_marked } else { WEIGHTS.orphan_unmarked };
+    let candidate = |&child: &ColumnId| {
+        let fit = survey.sampled(child).fit(&values);
+        let confidence = match fit.filter(|fit| fit.found > 1) {
+            Some(fit) => best * fit.share.sqrt(),
+            None => marked.then_some(WEIGHTS.orphan_unmatched)?,
+        };
+        let evidence = evidence(true, fit);
         Some(Candidate { child: vec![child], parent: vec![parent], confidence, evidence })
     };
     let elsewhere = |&&child: &&ColumnId| survey.table_of(child) != survey.table_of(parent);

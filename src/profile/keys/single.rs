@@ -136,12 +136,13 @@ impl Child<'_> {
         }
         let names = self.names(survey, parent);
         let unseen = self.values.present == 0 || parent.values.present == 0;
-let refers = survey.name(self.column).marker == Some(Marker::Id) && self.identifier.is_none();
-let open = !survey.is_linked(self.table) && !survey.is_view(self.table);
-if names == 0.0 && unseen && refers && open && parent.main && parent.is_own() {
-    return Some(WEIGHTS.blind);
-}
-let admitted = if declared || survey.is_view(self.table) {
+        let refers =
+            survey.name(self.column).marker == Some(Marker::Id) && self.identifier.is_none();
+        let open = !survey.is_linked(self.table) && !survey.is_view(self.table);
+        if names == 0.0 && unseen && refers && open && parent.main && parent.is_own() {
+            return Some(WEIGHTS.blind);
+        }
+        let admitted = if declared || survey.is_view(self.table) {
             names >= WEIGHTS.qualified_column
         } else {
             let marked = survey.name(self.column).marker.is_some() && !self.named_for_own_table;
@@ -211,14 +212,14 @@ let admitted = if declared || survey.is_view(self.table) {
     }
 
     /// The column's values, if they number its own table's rows.
-fn counter(&self) -> Option<&Values> {
-    match self.identifier {
-        Some(it) if it.main && it.origin != Naming::Borrowed => Some(&it.values),
-        _ => self.named_for_own_table.then_some(self.values),
+    fn counter(&self) -> Option<&Values> {
+        match self.identifier {
+            Some(it) if it.main && it.origin != Naming::Borrowed => Some(&it.values),
+            _ => self.named_for_own_table.then_some(self.values),
+        }
     }
-}
 
-/// How much likelier these matches are under a key than by chance.
+    /// How much likelier these matches are under a key than by chance.
     fn coincidence(&self, parent: &Values, fit: Fit) -> f64 {
         let found = fit.found as f64;
         let weight = match (self.values.range(), parent.range()) {
@@ -228,12 +229,14 @@ fn counter(&self) -> Option<&Values> {
                 let gaps =
                     beyond_chance(fit, parent.density(if fit.found > 2 { mine } else { theirs }));
                 let far_from_one = (theirs.0.abs() / width(theirs)).ln_1p();
-let spread = match self.counter() {
-    // Any two tables number their rows alike, but large ones are seldom of one size.
-    Some(own) if own.size() == parent.size() => (own.size() / SMALL_TABLE).ln().clamp(0.0, WEIGHTS.same_size),
-    Some(_) => 0.0,
-    None => spread(width(mine), width(theirs), found),
-};
+                let spread = match self.counter() {
+                    // Any two tables number their rows alike, but large ones are seldom of one size.
+                    Some(own) if own.size() == parent.size() => {
+                        (own.size() / SMALL_TABLE).ln().clamp(0.0, WEIGHTS.same_size)
+                    }
+                    Some(_) => 0.0,
+                    None => spread(width(mine), width(theirs), found),
+                };
                 gaps + far_from_one + spread
             }
             (Some(_), None) => 0.0,

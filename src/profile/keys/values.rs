@@ -116,8 +116,16 @@ impl Values {
         self.codes.partition_point(|&code| code as f64 <= high).saturating_sub(below)
     }
 
-    fn holds(&self, code: i64) -> bool {
-        self.codes.binary_search(&code).is_ok()
+    /// Every number from the least to the greatest is there, as in most identifiers.
+fn is_unbroken(&self) -> bool {
+    self.ends.is_some_and(|(least, greatest)| greatest.abs_diff(least) < self.codes.len() as u64)
+}
+
+fn holds(&self, code: i64) -> bool {
+        match self.ends {
+    Some((least, greatest)) if code < least || code > greatest => false,
+    _ => self.is_unbroken() || self.codes.binary_search(&code).is_ok(),
+}
     }
 
     /// A quick look at a few values, to rule out most pairs of columns.
@@ -126,13 +134,14 @@ impl Values {
             return false;
         };
         let numbers = greatest > HASHES_END;
-        if parent.range().is_some() && (!numbers || greatest as f64 > limit as f64 * 1.1 + 1.0) {
+        if parent.range().is_some() && (!numbers || greatest as f64 > limit as f64 + (limit as f64).abs() * 0.1 + 1.0) {
             return false;
         }
         if least > limit && parent.read >= 1.0 {
             return false;
         }
-        let few = self.codes.iter().rev().step_by(self.codes.len().div_ceil(4));
+        if parent.is_unbroken() && parent.holds(greatest) && parent.holds(least.saturating_add(1)) { return true; }
+let few = self.codes.iter().rev().step_by(self.codes.len().div_ceil(4));
         let allowed = usize::from(self.codes.len() > 2);
         let unseen = parent.read < 1.0 && (parent.range().is_some() || !numbers);
         unseen || few.filter(|&&code| !parent.holds(code)).nth(allowed).is_none()
@@ -158,7 +167,7 @@ impl Values {
         };
         let found = || self.codes.iter().filter(|&&code| parent.holds(code)).count();
         match parent.range() {
-            Some((low, high)) if parent.read >= 1.0 && parent.size() == high - low + 1.0 => {
+            Some((low, high)) if parent.read >= 1.0 && parent.is_unbroken() => {
                 fit(self.between(low, high), tested as f64, Basis::Whole)
             }
             _ if parent.read >= 1.0 => fit(found(), tested as f64, Basis::Whole),

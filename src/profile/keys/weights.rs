@@ -37,8 +37,8 @@ pub(super) struct Weights {
     pub table_mentioned: f64,
     /// Within one table, without a name that says so.
     pub same_table: f64,
-/// It is marked as a key, but neither its name nor any value says to what.
-pub blind: f64,
+    /// It is marked as a key, but neither its name nor any value says to what.
+    pub blind: f64,
 
     // The values of the pair.
     /// By the share of values found, interpolated.
@@ -49,8 +49,8 @@ pub blind: f64,
     pub empty_parent: f64,
     /// The most that unlikely matches, or a matching range, can add.
     pub coincidence: f64,
-/// The most that two tables gain by having just as many rows.
-pub same_size: f64,
+    /// The most that two tables gain by having just as many rows.
+    pub same_size: f64,
     /// The most that a subtype gains by holding all the values in far fewer rows.
     pub tighter: f64,
 
@@ -73,8 +73,8 @@ pub same_size: f64,
     /// Neither end is unique, and the shared name has a marker, or none.
     pub orphan_marked: f64,
     pub orphan_unmarked: f64,
-/// It has a marker, but no values bear it out.
-pub orphan_unmatched: f64,
+    /// It has a marker, but no values bear it out.
+    pub orphan_unmatched: f64,
 }
 
 pub(super) const WEIGHTS: Weights = Weights {
@@ -100,13 +100,13 @@ pub(super) const WEIGHTS: Weights = Weights {
     personal: 3.5,
     table_mentioned: 1.5,
     same_table: -2.0,
-blind: -2.5,
+    blind: -2.5,
 
     containment: [(0.0, -6.5), (0.5, -5.0), (0.9, -2.5), (0.98, -1.0), (1.0, 0.0)],
     other_type: -3.0,
     empty_parent: -1.0,
     coincidence: 7.0,
-same_size: 3.5,
+    same_size: 3.5,
     tighter: 5.0,
 
     composite_named: -0.5,
@@ -119,5 +119,5 @@ same_size: 3.5,
     all_declared: 0.3,
     orphan_marked: 0.3,
     orphan_unmarked: 0.02,
-orphan_unmatched: 0.005,
+    orphan_unmatched: 0.005,
 };

@@ -184,7 +184,9 @@ fn long_shots_stay_reachable() {
         ("sale(id, dealer_id, batch_no)", 0, "1, 1, 1"),
         ("recall(id, batch_no)", 9, "i, 7"),
     ]);
-    for key in ["specs.id -> car.id", "sale.dealer_id -> car.id", "sale.batch_no -> recall.batch_no"] {
+    for key in
+        ["specs.id -> car.id", "sale.dealer_id -> car.id", "sale.batch_no -> recall.batch_no"]
+    {
         assert!((0.004..0.1).contains(&rated(&schema, key).0), "{key}");
     }
 }
