@@ -47,6 +47,19 @@ impl Store {
         written.map_err(|cause| self.cannot_keep(cause))
     }
 
+    /// Adds unfinished work to the history, before the user leaves it for other work.
+    pub fn shelve(&self, database: &str, work: &Work) -> Result<(), Error> {
+        if work.sketch.trim().is_empty() {
+            return Ok(());
+        }
+        let saved = Saved::now(database, work, None);
+        // An entry that is there already may hold the finished query.
+        let write = |(path, known): (PathBuf, bool)| {
+            if known { Ok(()) } else { format::write(&path, &saved) }
+        };
+        self.place(&saved).and_then(write).map_err(|cause| self.cannot_keep(cause))
+    }
+
     pub fn history(&self) -> History {
         let mut notes = Vec::new();
         let files = listing(&self.entries(), "toml");

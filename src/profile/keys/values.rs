@@ -117,15 +117,16 @@ impl Values {
     }
 
     /// Every number from the least to the greatest is there, as in most identifiers.
-fn is_unbroken(&self) -> bool {
-    self.ends.is_some_and(|(least, greatest)| greatest.abs_diff(least) < self.codes.len() as u64)
-}
+    fn is_unbroken(&self) -> bool {
+        self.ends
+            .is_some_and(|(least, greatest)| greatest.abs_diff(least) < self.codes.len() as u64)
+    }
 
-fn holds(&self, code: i64) -> bool {
+    fn holds(&self, code: i64) -> bool {
         match self.ends {
-    Some((least, greatest)) if code < least || code > greatest => false,
-    _ => self.is_unbroken() || self.codes.binary_search(&code).is_ok(),
-}
+            Some((least, greatest)) if code < least || code > greatest => false,
+            _ => self.is_unbroken() || self.codes.binary_search(&code).is_ok(),
+        }
     }
 
     /// A quick look at a few values, to rule out most pairs of columns.
@@ -134,14 +135,18 @@ fn holds(&self, code: i64) -> bool {
             return false;
         };
         let numbers = greatest > HASHES_END;
-        if parent.range().is_some() && (!numbers || greatest as f64 > limit as f64 + (limit as f64).abs() * 0.1 + 1.0) {
+        if parent.range().is_some()
+            && (!numbers || greatest as f64 > limit as f64 + (limit as f64).abs() * 0.1 + 1.0)
+        {
             return false;
         }
         if least > limit && parent.read >= 1.0 {
             return false;
         }
-        if parent.is_unbroken() && parent.holds(greatest) && parent.holds(least.saturating_add(1)) { return true; }
-let few = self.codes.iter().rev().step_by(self.codes.len().div_ceil(4));
+        if parent.is_unbroken() && parent.holds(greatest) && parent.holds(least.saturating_add(1)) {
+            return true;
+        }
+        let few = self.codes.iter().rev().step_by(self.codes.len().div_ceil(4));
         let allowed = usize::from(self.codes.len() > 2);
         let unseen = parent.read < 1.0 && (parent.range().is_some() || !numbers);
         unseen || few.filter(|&&code| !parent.holds(code)).nth(allowed).is_none()

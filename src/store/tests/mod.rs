@@ -97,6 +97,16 @@ fn the_history_has_each_finished_query_once_and_the_newest_first() {
 }
 
 #[test]
+fn shelved_work_joins_the_history_unless_it_is_blank_or_finished() {
+    let (_folder, store) = scratch();
+    store.record("shop", &work("a"), "SELECT 1").unwrap();
+    for sketch in ["a", " ", "b"] {
+        store.shelve("shop", &work(sketch)).unwrap();
+    }
+    assert_eq!(history(&store), [("b".into(), None), ("a".into(), Some("SELECT 1".into()))]);
+}
+
+#[test]
 fn autosaves_of_forgotten_databases_move_to_the_history() {
     let (_folder, store) = scratch();
     for number in 0..autosave::KEPT + 3 {
