@@ -11,3 +11,11 @@ pub mod synth;
 pub mod text;
 pub mod tui;
 pub mod worker;
+
+pub use db::{Cancel, Error as DatabaseError, Rows, Source, Value};
+pub use sketch::{Diagnostic, HoleKind, Span};
+pub use synth::{
+    Alternative, Answer, Claim, DeadEnd, EdgeView, Engine, Error, Finished, HintScore, HoleView,
+    JoinView, Line, Mark, Marked, Question, Review, Session, Settings, Step, Strategy, TableRef,
+    Warning,
+};

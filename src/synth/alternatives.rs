@@ -134,8 +134,16 @@ impl Presenter<'_> {
                 || self.reason(&claim, accepted),
                 |column| model.reason(hole, column, &accepted.fills),
             );
+            let source = &model.sketch.sources[fill.source().0];
+            let home = source
+                .hole
+                .map(|hole| format!("??{}", model.sketch.holes[hole.0].name))
+                .or_else(|| Some(source.pinned.first()?.alias.clone()));
+            let home = home
+                .filter(|_| model.sketch.holes[hole].sources.len() > 1)
+                .map_or_else(String::new, |home| format!(" in {home}"));
             Alternative {
-                label: self.fill_label(fill),
+                label: self.fill_label(fill) + &home,
                 reason,
                 chance,
                 claims: vec![claim],

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::world::World;
 use super::{Session, Settings};
-use crate::db::{self, Cancel, Database};
+use crate::db::{self, Budget, Cancel, Database, Rows, Source};
 use crate::profile::Profile;
 use crate::sketch::{Catalog, Diagnostic, Sketch};
 
@@ -25,7 +25,16 @@ pub struct Engine {
 }
 
 impl Engine {
-    /// Samples the tables and works out how they join.
+    /// Opens a source for reading, samples its tables and works out how they join.
+    pub fn open(source: &Source, settings: Settings, cancel: &Cancel) -> Result<Self, Error> {
+        Self::new(db::open(source, &db::Options::default(), cancel, &|_| ())?, settings, cancel)
+    }
+
+    /// Up to `limit` rows of a query. Nothing but a query that only reads is run.
+    pub fn rows(&self, sql: &str, limit: usize, cancel: &Cancel) -> Result<Rows, Error> {
+        Ok(self.world.profile.db.page(sql, 0, limit, Budget::Unlimited, cancel)?)
+    }
+
     pub fn new(db: Arc<dyn Database>, settings: Settings, cancel: &Cancel) -> Result<Self, Error> {
         let profile = Profile::build(db, &settings.links, cancel)?;
         Ok(Self { world: Arc::new(World::new(profile, settings)) })

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::db::{ColumnId, Origin, TableId};
+use crate::db::{ColumnId, Origin, TableId, Value};
 use crate::profile::Profile;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -24,6 +24,8 @@ pub struct Key {
     pub one_to_one: bool,
     /// The share of the child's rows that refer to anything.
     pub filled: f64,
+    /// Which sampled rows those are, a bit each.
+    filled_rows: Vec<u64>,
 }
 
 #[derive(Debug)]
@@ -76,6 +78,15 @@ impl Graph {
                     .unique
                     .iter()
                     .any(|set| set.iter().all(|column| child.contains(column))),
+                filled_rows: profile
+                    .values(child[0])
+                    .chunks(64)
+                    .map(|values| {
+                        values
+                            .iter()
+                            .fold(0, |bits, value| bits << 1 | u64::from(*value != Value::Null))
+                    })
+                    .collect(),
                 filled: (summary.present() + 1) as f64 / (summary.rows + 1) as f64,
                 child,
                 parent,
@@ -115,6 +126,13 @@ impl Graph {
     /// The keys that refer to the same columns as this one, itself included.
     pub fn siblings(&self, key: KeyId) -> &[KeyId] {
         &self.families[self.key(key).family]
+    }
+
+    /// Whether two keys of one table are each filled in some sampled rows, but never in the same.
+    pub fn never_both(&self, left: KeyId, right: KeyId) -> bool {
+        let (left, right) = (&self.key(left).filled_rows, &self.key(right).filled_rows);
+        left.iter().zip(right).all(|(left, right)| left & right == 0)
+            && [left, right].iter().all(|rows| rows.iter().any(|&bits| bits != 0))
     }
 
     /// The columns that a column refers to, each with the key's confidence.

@@ -174,10 +174,18 @@ impl Presenter<'_> {
     /// The claim in words. A table that is used twice goes by its alias.
     fn text(&self, claim: &Claim, next: &Refinement) -> String {
         let schema = self.model.world.schema();
+        let sees_several = self
+            .model
+            .sketch
+            .holes
+            .iter()
+            .any(|hole| hole.name == claim.hole() && hole.sources.len() > 1);
         let repeated = |table: &str| {
-            schema
-                .table_named(table)
-                .is_some_and(|table| next.parts.iter().any(|part| part.tree.uses(table) > 1))
+            let uses = next
+                .parts
+                .iter()
+                .map(|part| schema.table_named(table).map_or(0, |table| part.tree.uses(table)));
+            if sees_several { uses.sum::<usize>() > 1 } else { uses.max() > Some(1) }
         };
         let called = |table: &str, alias: &str| {
             if repeated(table) { format!("{table}({alias})") } else { table.to_owned() }

@@ -113,6 +113,11 @@ impl World {
         self.profile.sample(table).total == RowCount::Exact(0)
     }
 
+    /// How many keys refer to a table, counting inferred ones by their confidence.
+    pub fn referrers(&self, table: TableId) -> f64 {
+        self.graph.down(table).iter().map(|&key| self.graph.key(key).confidence).sum()
+    }
+
     /// Whether a table is mostly there to link others.
     pub fn is_link(&self, table: TableId) -> bool {
         let columns = &self.schema().table(table).columns;

@@ -146,7 +146,8 @@ impl<'a> Draft<'a> {
             return false;
         };
         if accepted.is_none() && about.named.is_none() {
-            return true;
+            // A table cannot be added once the number of tables has been spoken of.
+            return !self.must_point(hole) || !self.items.contains(&Item::More(fill.source()));
         }
         let can_point =
             fill.place().is_some_and(|place| self.is_claimed(fill.source(), place.node));
@@ -158,7 +159,19 @@ impl<'a> Draft<'a> {
                 > 1
     }
 
+    /// Where a hole can see several sources, "some use of this table" would not say which is meant.
+    fn must_point(&self, hole: usize) -> bool {
+        self.model.sketch.holes[hole].sources.len() > 1
+    }
+
     pub fn with(mut self, item: Item) -> Self {
+        if let Item::Fill(hole) = item
+            && let Some(Fill::Column { source, node: Some(node), .. }) = self.completion.fills[hole]
+            && self.must_point(hole)
+            && !self.is_claimed(source, node)
+        {
+            self = self.with(Item::Node(source, node));
+        }
         self.items.push(item);
         match item {
             Item::Node(source, node) => self.claim_node(source, node),
@@ -282,7 +295,7 @@ impl Writer<'_> {
             Item::Fill(hole) => {
                 let fill = draft.completion.fills[hole]?;
                 let repeated = fill.column().is_some_and(|column| draft.completion.trees[fill.source().0].uses(model.world.table_of(column)) > 1);
-                let pointed = fill.place().filter(|_| repeated || hole_of(fill.source()).is_none());
+                let pointed = fill.place().filter(|_| repeated || draft.must_point(hole) || hole_of(fill.source()).is_none());
                 fill_claim(model, hole, fill, pointed.and_then(|place| self.alias(fill.source(), place.node)))
             }
         })

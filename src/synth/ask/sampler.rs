@@ -13,8 +13,9 @@ use crate::sketch::{HoleKind, SourceId};
 use crate::synth::completion::Completion;
 use crate::synth::ledger::Ledger;
 use crate::synth::model::{Model, Shape};
-use crate::synth::refinement::Fill;
+use crate::synth::refinement::{Fill, Part};
 use crate::synth::search::{Options, Posterior, Space};
+use crate::synth::tree::{Place, Tree};
 
 pub const STEPS: usize = 4000;
 /// Steps discarded at the start, while the chain forgets where it began.
@@ -130,13 +131,41 @@ impl Chain<'_> {
             model.cross_signals(|source| Some(&*trees[source.0]), |hole| fills[hole], tally)
         });
         let completion = Completion {
-            score: options().enumerate().map(within).sum::<f64>() + cross,
+            score: options().enumerate().map(within).sum::<f64>() + cross
+                - self.mirror_images(&trees, &fills).ln(),
             trees,
             fills,
             share: 0.0,
         };
         (!self.ledger.structural().any(|refusal| completion.satisfies(refusal, graph)))
             .then_some(completion)
+    }
+
+    /// How many states are this same completion, with the uses of a repeated table swapped. They
+    /// share its weight.
+    fn mirror_images(&self, trees: &[Arc<Tree>], fills: &[Option<Fill>]) -> f64 {
+        let images = |(source, tree): (usize, &Arc<Tree>)| {
+            let fixed = self.ledger.accepted.parts[source].tree.len();
+            let whole = Part { tree: Tree::clone(tree), pinned: fixed, ..Part::default() };
+            let places = || {
+                fills
+                    .iter()
+                    .flatten()
+                    .filter(|fill| fill.source().0 == source)
+                    .filter_map(|fill| fill.place())
+            };
+            let (mut symmetries, mut unmoved) = (0.0, 0.0);
+            whole.embeds(tree, &self.model.world.graph, &mut |nodes| {
+                symmetries += 1.0;
+                unmoved += f64::from(
+                    places()
+                        .all(|place| tree.same(place, Place { node: nodes[place.node], ..place })),
+                );
+                false
+            });
+            symmetries / unmoved
+        };
+        trees.iter().enumerate().filter(|(_, tree)| tree.repeats() > 0).map(images).product()
     }
 
     /// A neighbour, and the log of the chance of proposing the way back over that of the way there.
@@ -170,5 +199,95 @@ impl Chain<'_> {
                 (chance(&back, state.choices[hole]) / chance(&forth, next.choices[hole])).ln();
         }
         Some((next, log_ratio))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashMap;
+
+    use super::*;
+    use crate::db::{self, Cancel};
+    use crate::profile::Profile;
+    use crate::sketch::Sketch;
+    use crate::synth::search::explore;
+    use crate::synth::world::World;
+    use crate::synth::{Answer, Claim, Settings, Strategy, TableRef};
+
+    /// Total variation distance between the sampler's frequencies and weights worked out by hand,
+    /// each for the tables of a join and the hole's column.
+    fn distance(answers: &[Answer], exact: &[(&str, f64)]) -> f64 {
+        let script = "CREATE TABLE a(id INTEGER PRIMARY KEY, x TEXT); CREATE TABLE b(a INT REFERENCES a, y TEXT, z TEXT);
+            INSERT INTO a VALUES (1, 'k'), (2, 'k'), (3, 'n'), (4, 'n');
+            INSERT INTO b VALUES (1, 'k', 'k'), (1, 'k', 'k'), (2, 'k', 'n'), (3, 'n', 'n'), (3, 'n', 'n');";
+        let cancel = Cancel::new();
+        let profile =
+            Profile::build(db::from_script("test", script).unwrap(), &[], &cancel).unwrap();
+        let world = Arc::new(World::new(
+            profile,
+            Settings { strategy: Strategy::Paper, ..Settings::default() },
+        ));
+        let sketch =
+            Arc::new(Sketch::parse("SELECT ??c FROM ??t {??c ~ \"k\"}", &world.catalog).unwrap());
+        let ledger = Ledger::replay(&world, &sketch, answers).0;
+        let model = Model::new(world.clone(), sketch, 0, &cancel).unwrap();
+        let (posterior, space) = explore(&model, &ledger, &cancel).unwrap();
+        let mut gaps: HashMap<String, f64> = HashMap::new();
+        for drawn in sample(&model, &ledger, &posterior, &space, 40_000) {
+            let mut tables: Vec<&str> = drawn.trees[0]
+                .tables
+                .iter()
+                .map(|&table| world.schema().table(table).name.as_str())
+                .collect();
+            tables.sort_unstable();
+            let column =
+                &world.schema().column(drawn.fills[0].and_then(Fill::column).unwrap()).name;
+            *gaps.entry(format!("{} {column}", tables.concat())).or_default() += drawn.share;
+        }
+        let total: f64 = exact.iter().map(|(_, weight)| weight).sum();
+        exact.iter().for_each(|(name, weight)| {
+            *gaps.entry((*name).to_owned()).or_default() -= weight / total
+        });
+        gaps.values().map(|gap| gap.abs()).sum::<f64>() / 2.0
+    }
+
+    /// `e^(8 score - 3 tables)`, where the score is the share of values that match.
+    fn weight(share: f64, tables: f64) -> f64 {
+        (8.0 * share - 3.0 * tables).exp()
+    }
+
+    /// Joins of three tables hold under 0.5% of the weight. Two uses of `b` mirror each other, but
+    /// are one completion.
+    fn exact() -> Vec<(&'static str, f64)> {
+        let columns = [
+            ("a x", 0.5),
+            ("b y", 0.6),
+            ("b z", 0.4),
+            ("ab x", 0.5),
+            ("ab y", 0.6),
+            ("ab z", 0.4),
+            ("bb y", 0.6),
+            ("bb z", 0.4),
+        ];
+        columns.map(|(name, share)| (name, weight(share, name.len() as f64 - 2.0))).into()
+    }
+
+    #[test]
+    fn frequencies_match_the_exact_distribution() {
+        let distance = distance(&[], &exact());
+        assert!(distance < 0.02, "{distance}");
+    }
+
+    #[test]
+    fn refused_completions_are_never_sampled_and_the_rest_keep_their_proportions() {
+        let table = TableRef { table: "b".into(), alias: "b".into() };
+        let claims = vec![
+            Claim::Table { hole: "t".into(), table },
+            Claim::Size { hole: "t".into(), tables: 1, complete: true },
+        ];
+        let left: Vec<_> =
+            exact().into_iter().filter(|(name, _)| !name.starts_with("b ")).collect();
+        let distance = distance(&[Answer { yes: false, claims }], &left);
+        assert!(distance < 0.035, "{distance}");
     }
 }

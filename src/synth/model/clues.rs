@@ -189,7 +189,7 @@ impl Clue {
                     tally.add(Signal::HintTight, share * (filled * 5.0).clamp(0.002, 1.0).ln());
                 }
             }
-            Want::Around(value) => tally.add(Signal::InRange, nearness(profile, column, value)),
+            Want::Around(value) => range_signals(profile, column, value, tally),
         }
     }
 
@@ -275,7 +275,7 @@ impl Search {
             }
         }
         if let (true, Test::Equals(value)) = (is_number, &self.test) {
-            tally.add(Signal::InRange, nearness(profile, column, value));
+            range_signals(profile, column, value, tally);
         }
     }
 
@@ -319,6 +319,17 @@ pub fn share_within(
         / profile.summary(column).present().max(1) as f64
 }
 
+fn range_signals(profile: &Profile, column: ColumnId, value: &Value, tally: &mut impl Tally) {
+    let near = nearness(profile, column, value);
+    tally.add(Signal::InRange, near);
+    if let Some((number, (low, high))) = value.as_number().zip(profile.summary(column).range) {
+        tally.add(
+            Signal::RangeTight,
+            near * (number.abs().max(1.0) / (high - low).max(1.0)).ln().clamp(-5.0, 3.5),
+        );
+    }
+}
+
 /// 1 if the value lies within the column's range, falling toward 0 the further outside it is.
 pub fn nearness(profile: &Profile, column: ColumnId, value: &Value) -> f64 {
     let summary = profile.summary(column);
@@ -331,10 +342,7 @@ pub fn nearness(profile: &Profile, column: ColumnId, value: &Value) -> f64 {
             } else {
                 (high - low).min(low.abs().max(1.0))
             };
-            let near = if outside == 0.0 { 1.0 } else { 0.7 / (1.0 + outside / scale.max(1e-9)) };
-            // In a column that runs to millions, a comparison with 2 is within range but unlikely.
-            near / (1.0
-                + 0.5 * (high.abs() / (10.0 * number.abs().max(1.0))).log10().clamp(0.0, 20.0))
+            if outside == 0.0 { 1.0 } else { 0.7 / (1.0 + outside / scale.max(1e-9)) }
         }
         (_, _, Some(text)) => {
             let splits = share_within(profile, column, Some(value), None) > 0.0

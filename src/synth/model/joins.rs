@@ -6,7 +6,7 @@ use crate::db::{TableId, TableKind};
 use crate::sketch::SourceId;
 use crate::synth::graph::{Graph, KeyId};
 use crate::synth::refinement::Fill;
-use crate::synth::tree::{Place, Tree};
+use crate::synth::tree::{Edge, Place, Tree};
 
 /// A tree, with how its rows multiply.
 pub struct Shape<'a> {
@@ -47,9 +47,11 @@ impl Model {
     }
 
     /// What a tree's form says, beyond its single tables and keys.
-    pub fn form_signals(&self, tree: &Tree, tally: &mut impl Tally) {
+    pub fn form_signals(&self, source: SourceId, tree: &Tree, tally: &mut impl Tally) {
         let graph = &self.world.graph;
         tally.flag(Signal::Alone, tree.len() == 1);
+        let query = &self.sketch.sources[source.0];
+        tally.flag(Signal::AloneCounted, tree.len() == 1 && query.grouped && query.counts_rows);
         tally.add(Signal::Repeat, tree.repeats() as f64);
         tally.add(
             Signal::Siblings,
@@ -57,13 +59,22 @@ impl Model {
         );
         for node in 0..tree.len() {
             let children =
-                tree.edges_from(node).filter(|edge| graph.many(edge.keys) == [false, true]).count();
-            tally.add(Signal::Fork, children.saturating_sub(1) as f64);
+                || tree.edges_from(node).filter(|edge| graph.many(edge.keys) == [false, true]);
+            tally.add(Signal::Fork, children().count().saturating_sub(1) as f64);
+            let has_peer = |edge: Edge| {
+                !self.world.is_link(tree.tables[edge.ends[1]])
+                    && children().any(|other| other != edge && other.keys == edge.keys)
+            };
+            tally.flag(Signal::Peers, children().any(has_peer));
             let held = || tree.edges_from(node).filter_map(|edge| edge.keys[0]);
             let reused = held().any(|key| {
                 held().any(|other| key != other && graph.key(key).child == graph.key(other).child)
             });
             tally.flag(Signal::KeyReused, reused);
+            tally.flag(
+                Signal::NeverBoth,
+                held().any(|key| held().any(|other| key < other && graph.never_both(key, other))),
+            );
         }
     }
 
@@ -78,7 +89,7 @@ impl Model {
             .flatten()
             .map(|key| self.key_scores[key.0])
             .sum();
-        tables + keys + self.weights.score(|tally| self.form_signals(tree, tally))
+        tables + keys + self.weights.score(|tally| self.form_signals(source, tree, tally))
     }
 
     /// The nodes at the ends of a tree that need a hole to explain why they are there.
@@ -148,8 +159,18 @@ impl Model {
             return tally.flag(Signal::SameColumn, both_holes);
         }
         tally.flag(Signal::TwinColumn, left.column == right.column);
-        if left.node == right.node {
+        if shape
+            .tree
+            .equals(left)
+            .any(|left| shape.tree.equals(right).any(|right| left.node == right.node))
+        {
             tally.add(Signal::SameTable, 1.0);
+            tally.flag(
+                Signal::GroupedTogether,
+                self.roles[earlier].grouped
+                    && self.roles[later].grouped
+                    && self.anchor(shape.tree, left) == self.anchor(shape.tree, right),
+            );
             let positions = self.roles[earlier].selected.zip(self.roles[later].selected);
             tally.flag(
                 Signal::InOrder,

@@ -112,6 +112,13 @@ impl Model {
             ] = tie.sides.map(resolved)
             {
                 self.tie_signals(tie.kind, [column, other], tally);
+                let inner = &self.sketch.sources[other_source.0];
+                let is_whole_column =
+                    !inner.filtered && tree_of(other_source).is_some_and(|tree| tree.len() == 1);
+                tally.flag(
+                    Signal::Pointless,
+                    tie.kind == Some(LinkKind::In) && column == other && is_whole_column,
+                );
                 tally.flag(
                     Signal::JoinWithin,
                     tie.kind == Some(LinkKind::Join)

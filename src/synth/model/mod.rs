@@ -21,7 +21,7 @@ use super::Strategy;
 use super::refinement::Fill;
 use super::world::World;
 use crate::db::{self, Cancel, ColumnId};
-use crate::sketch::{HoleKind, Sketch, SourceId};
+use crate::sketch::{HoleId, HoleKind, Link, LinkKind, Operand, Sketch, SourceId};
 use clues::Clue;
 use links::Tie;
 use names::Name;
@@ -156,7 +156,15 @@ impl Model {
     pub fn fill_score(&self, hole: usize, fill: Fill) -> f64 {
         let about = &self.sketch.holes[hole];
         let correlated = about.sources[about.own_sources..].contains(&fill.source());
-        f64::from(correlated) * self.weights.of(Signal::Correlated)
+        let setting = self.weights.score(|tally| {
+            let compares = |link: &Link| {
+                matches!(link.kind, LinkKind::Join | LinkKind::Compared)
+                    && link.sides.contains(&Operand::Hole(HoleId(hole)))
+            };
+            tally.flag(Signal::Correlated, correlated);
+            tally.flag(Signal::Stray, correlated && !self.sketch.links.iter().any(compares));
+        });
+        setting
             + match fill {
                 Fill::Column { column, .. } => self.column_scores[hole][column.0],
                 Fill::Output { source, index } => self.weights.score(|tally| {

@@ -70,6 +70,8 @@ impl Role {
             Signal::Width,
             (world.schema().table(world.table_of(column)).columns.len() as f64).ln(),
         );
+        tally.add(Signal::Position, (world.position(column).max(1) as f64).ln());
+        tally.add(Signal::Central, world.referrers(world.table_of(column)).ln_1p());
         tally.add(Signal::Reference, traits.reference);
         if self.selected.is_some() || self.grouped || self.counted {
             tally.flag(Signal::ShownLabel, traits.label);

@@ -21,125 +21,139 @@ pub struct Weights(&'static [f64]);
 
 signals! {
     /// Each table of a join.
-    Table = -2.0, paper -3.0;
+    Table = -1.9, paper -3.0;
     /// The join is one table alone.
-    Alone = -0.5;
+    Alone = -1.9;
+    /// It is alone although its rows are grouped and counted.
+    AloneCounted = -1.1;
     /// A table that is mostly there to link others.
-    LinkTable = 1.0;
+    LinkTable = 0.2;
     /// A table with no rows, in a database that has some.
-    EmptyTable = -2.0;
+    EmptyTable = -0.1;
     /// A view.
     View = -2.0, paper -1.0;
     /// A further use of a table.
-    Repeat = -2.0;
+    Repeat = -1.4;
     /// The share of a table hole's name that the table's name explains.
     TableNamed = 3.0;
     /// A join of two foreign keys without their parent.
-    Siblings = -4.0;
+    Siblings = -5.1;
     /// A further child of one parent, which pairs every row of one with every row of the other.
-    Fork = -0.7;
+    Fork = -0.9;
+    /// A table joined to two uses of one child that is no link: "others of the same kind".
+    Peers = -2.3;
+    /// Two keys of one table that no sampled row has both of, so the join would be empty.
+    NeverBoth = -3.1;
     /// One column joined to two different parents.
     KeyReused = -3.0;
     /// The log of an inferred key's confidence.
-    Confidence = 1.0, paper 1.0;
+    Confidence = 1.3, paper 1.0;
     /// The log of the share of rows in which a key is filled.
-    KeyFilled = 0.5;
+    KeyFilled = 0.3;
     /// A parent at the end of the join that no hole uses.
-    IdleParent = -3.5;
+    IdleParent = -3.6;
     /// A child at the end of the join that no hole uses: "customers with an order".
-    IdleChild = -2.5;
+    IdleChild = -3.6;
     /// Such a child where rows are counted.
-    IdleCounted = 2.0;
+    IdleCounted = 2.2;
     /// Such a child in a query that only filters another, or that drops duplicates.
-    IdleFiltering = 1.0;
+    IdleFiltering = 0.6;
 
     /// The paper's precomputed score of a soft constraint.
     Precomputed = 0.0, paper 8.0;
     /// A hint's value or regex is found in the column.
-    HintFound = 4.0;
+    HintFound = 2.6;
     /// The log of the share of rows in which it is.
-    HintShare = 0.4;
+    HintShare = 0.5;
     /// The log of how few columns it is found in.
-    HintRare = 0.6;
+    HintRare = 0.3;
     /// The regex matches whole words of a value, and not just some letters inside one.
-    HintWord = 1.0;
+    HintWord = 1.7;
     /// The share of the column's values that lie within a hint's bounds, cubed.
-    HintBounds = 5.0;
+    HintBounds = 4.9;
     /// The log of how much of a hinted range the column's values fill.
-    HintTight = 0.7;
+    HintTight = 1.5;
     /// A hint speaks of text and the column holds numbers, or the reverse.
-    HintType = -2.0;
+    HintType = -3.0;
     /// A text constant is found in the column.
-    TextFound = 6.0;
+    TextFound = 6.5;
     /// It is found but for case or space.
     TextResembles = 4.5;
     /// A number is found in the column.
-    NumberFound = 2.0;
+    NumberFound = 1.3;
     /// The log of the share of rows that hold the constant.
-    ConstantShare = 0.2;
+    ConstantShare = 0.4;
     /// The log of how few columns hold the constant.
-    ConstantRare = 0.5;
+    ConstantRare = 1.0;
     /// What was not found may yet be in the rows not read: the chance of a value not seen so far.
     Unread = 2.0;
     /// The share of values with the same form as a constant that was not found.
-    SameForm = 2.5;
+    SameForm = 2.2;
     /// How much of such a constant some value begins or ends with.
-    SameEnds = 3.0;
+    SameEnds = 2.9;
     /// A constant lies within the column's range, or how near it comes.
-    InRange = 3.0;
+    InRange = 3.6;
+    /// The log of such a constant over the width of that range: 2005 suits years more than ids.
+    RangeTight = 0.4;
     /// A constant, a function or an aggregate wants another type than the column's.
-    WrongType = -4.0;
+    WrongType = -4.1;
 
     /// The share of a hole's words that the names of the column and its table explain.
-    NameExplained = 5.0;
+    NameExplained = 5.6;
     /// How many of the hole's words they leave unexplained.
-    NameMissed = -1.0;
+    NameMissed = -2.4;
     /// The share of the column's words that the hole's name has.
-    NameCoversColumn = 2.0;
+    NameCoversColumn = 2.2;
     /// The share of the table's words that the hole's name has.
-    NameCoversTable = 1.5;
+    NameCoversTable = 2.1;
     /// The hole is named after the table alone, and the column is that table's label.
-    NameWantsLabel = 1.5;
+    NameWantsLabel = 0.3;
     /// The hole's name is exactly the column's, or the table's and then the column's.
-    NameExact = 1.0;
+    NameExact = 1.7;
 
     /// The column has no values at all, in a table that has rows.
-    Blank = -2.0;
+    Blank = -1.7;
     /// The column is the same in every row.
-    Constant = -0.7;
+    Constant = -0.6;
     /// The column's name recurs all over the schema, and it is no key or label.
-    Routine = -1.0;
+    Routine = -1.7;
     /// The log of the number of columns in the column's table.
-    Width = -0.3;
+    Width = -0.2;
+    /// The log of the column's position in its table: the main ones come first.
+    Position = -0.4;
+    /// The log of the number of keys that refer to the column's table.
+    Central = 0.4;
     /// The column refers to another table.
-    Reference = -1.0;
+    Reference = -0.8;
     /// The column is joined on, so another column is equal to it.
-    Joined = 0.0;
+    Joined = 0.1;
     /// A selected, grouped or counted column is its table's label.
-    ShownLabel = 1.5;
+    ShownLabel = 2.2;
     /// A selected, grouped or counted column is its table's identifier.
-    ShownIdentifier = 0.0;
+    ShownIdentifier = -0.3;
     /// A column compared with text is its table's label.
-    SoughtLabel = 0.7;
+    SoughtLabel = 1.4;
     /// An identifier or reference is summed, averaged, ordered or compared by size.
-    MeasuredKey = -2.5;
+    MeasuredKey = -3.9;
     /// Text is ordered, compared by size, or has its least or greatest taken.
-    MeasuredText = -1.5;
+    MeasuredText = -2.3;
     /// A grouped column has another value in each joined row, so every group is one row.
     GroupOfOne = -3.0;
     /// The join repeats the rows of a summed or averaged column.
-    RepeatedSum = -1.5;
+    RepeatedSum = -1.3;
 
     /// Two holes are one column of one use of a table.
-    SameColumn = -7.0;
+    SameColumn = -7.2;
     /// Two holes are one column of two uses of a table.
-    TwinColumn = 2.0;
+    TwinColumn = 1.8;
     /// Two holes are columns of one use of a table.
-    SameTable = 0.0;
+    SameTable = 0.4;
+    /// Both are grouped, too.
+    GroupedTogether = 2.2;
     /// Neighbours in the select list are neighbours in their table.
-    InOrder = 1.5;
+    InOrder = 1.3;
     /// An aggregated column has only one value for each value of a grouped or sought one.
-    AggregateOfOne = -2.0;
+    AggregateOfOne = -1.6;
 
     /// The two sides of a join condition are a key and what it refers to, by its confidence.
     JoinOnKey = 9.0, paper 16.0;
@@ -148,23 +162,25 @@ signals! {
     /// They come from one use of one table.
     JoinWithin = -8.0, paper -32.0;
     /// Two columns that should be alike are the same column.
-    AlikeSame = 4.0;
+    AlikeSame = 3.8;
     /// One refers to the other, or both to a third.
-    AlikeKeys = 3.5;
+    AlikeKeys = 4.1;
     /// They have the same name.
-    AlikeNames = 2.0;
+    AlikeNames = 1.8;
     /// One holds text and the other numbers.
     AlikeWrongType = -3.0;
     /// The two sides of `IN` are a key and what it refers to.
-    InOnKey = 2.0;
+    InOnKey = 1.7;
     /// Holes in like positions on the two sides of a set operation are the same column.
     Parallel = 2.0;
     /// The two sides of a set operation have the same join.
-    SameJoin = 1.5;
-    /// The two sides come out as the same query.
+    SameJoin = 1.4;
+    /// The two sides come out as the same query, or `IN` asks for a column among its own values.
     Pointless = -8.0;
     /// A hole takes its column from a query around its own.
-    Correlated = -1.5;
+    Correlated = -0.5;
+    /// It does so although it is compared with no column that it could be correlated with.
+    Stray = -5.0;
 }
 
 /// Takes signals as they are noticed.
