@@ -73,7 +73,8 @@ impl<'a> Drawer<'a> {
         let mut drawn = Vec::new();
         // Refusals and clashes between holes can leave little of the weight that the sums promised.
         for _ in 0..if threshold.is_finite() { PASSES } else { 0 } {
-            let pass = self.pass(threshold, detail.parts * VISITS_EACH);
+            let pass =
+                self.pass(threshold, detail.parts * (VISITS_EACH + 3 * self.scope.domains.len()));
             let found = threshold + pass.weight.ln();
             let cut_short = pass.visits_left == 0;
             let is_all = !pass.roulettes.iter().any(Roulette::was_used) && self.waiting.is_empty();

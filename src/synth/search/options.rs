@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use super::log_sum;
 use super::scope::{Domain, Scope};
 use super::trees::Found;
 use crate::synth::model::Shape;
@@ -16,7 +17,7 @@ const MOST_LEAVES: usize = 6;
 pub struct Choice {
     /// None leaves the hole to another source.
     pub fill: Option<Fill>,
-    /// Relative to the hole's best choice in this tree.
+    /// A hole's weights in one tree add up to 1.
     pub weight: f64,
     /// The leaf that it accounts for, as a bit.
     pub leaf: usize,
@@ -61,13 +62,10 @@ impl Options {
         }
         let mut scale = found.prior;
         for choices in &mut choices {
-            let best = choices
-                .iter()
-                .map(|choice| choice.weight)
-                .reduce(f64::max)
-                .filter(|best| best.is_finite())?;
-            choices.iter_mut().for_each(|choice| choice.weight = (choice.weight - best).exp());
-            scale += best;
+            let total = Some(log_sum(choices.iter().map(|choice| choice.weight)))
+                .filter(|total| total.is_finite())?;
+            choices.iter_mut().for_each(|choice| choice.weight = (choice.weight - total).exp());
+            scale += total;
         }
         let idle: Vec<f64> = leaves
             .iter()
