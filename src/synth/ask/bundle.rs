@@ -9,7 +9,7 @@ use crate::synth::claim::Claim;
 use crate::synth::search::Posterior;
 
 /// What reading one table or column of a refused question costs, in questions.
-const READING: f64 = 0.12;
+const READING: f64 = 0.22;
 /// Completions whose claims are tried singly, and drafts that are then grown into bundles.
 const SINGLES_FROM: usize = 40;
 const GROWN: usize = 8;
