@@ -32,7 +32,7 @@ pub fn whole_value(pattern: &str, span: &Span, allowance: usize) -> Result<Regex
     let mut parser = ast::parse::ParserBuilder::new().nest_limit(40).build();
     let tree = parser.parse(pattern).map_err(|error| invalid(error.kind().to_string()))?;
     let mut builder = RegexBuilder::new(&anchored(pattern, &tree));
-    builder.dot_matches_new_line(true).size_limit(allowance).build().map_err(|error| {
+    builder.size_limit(allowance).build().map_err(|error| {
         if matches!(error, regex::Error::CompiledTooBig(_)) {
             return too_large();
         }
@@ -42,6 +42,7 @@ pub fn whole_value(pattern: &str, span: &Span, allowance: usize) -> Result<Regex
 }
 
 /// Anchors each end, or drops the `.*` there: that lets the regex crate search for literals.
+/// The flag is inline so that the regex's text says all of it, for a server to be given.
 fn anchored(pattern: &str, tree: &Ast) -> String {
     let is_any_text = |part: &&Ast| {
         matches!(part, Ast::Repetition(repeat)
@@ -57,7 +58,7 @@ fn anchored(pattern: &str, tree: &Ast) -> String {
     let start = parts.first().filter(is_any_text).map(|part| part.span().end.offset);
     let end = parts.last().filter(is_any_text).map(|part| part.span().start.offset);
     format!(
-        "{}(?:{}){}",
+        "(?s){}(?:{}){}",
         if start.is_some() { "" } else { r"\A" },
         &pattern[start.unwrap_or(0)..end.unwrap_or(pattern.len())],
         if end.is_some() { "" } else { r"\z" },

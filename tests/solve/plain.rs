@@ -1,0 +1,87 @@
+//! The dialogue in plain text.
+
+use super::*;
+
+const BUYERS: &str = "SELECT ??name WHERE ??item = 'lamp'";
+
+#[test]
+fn questions_go_to_stderr_beside_real_rows_and_sql_to_stdout() {
+    let outcome = Shop::new().solve(&[BUYERS], &yeses());
+    assert_eq!(outcome.status, 0);
+    assert!(outcome.stdout.starts_with("SELECT c.name FROM "), "{}", outcome.stdout);
+    assert_eq!(outcome.stdout.lines().count(), 1);
+    for part in ["Question 1", "??item is purchase.item", "purchase (3 rows)", "*item", "kettle"] {
+        assert_has(&outcome.stderr, part);
+    }
+    assert_has(&outcome.stderr, r"Bo\u{1b}[2J");
+    assert!(!outcome.stderr.contains('\u{1b}'));
+}
+
+#[test]
+fn undo_brings_the_question_back_and_other_words_get_help() {
+    let outcome = Shop::new().solve(&[BUYERS], "u\nwhat\nn 99\nNO\r\nundo\nredo\nq\n");
+    assert_eq!((outcome.status, outcome.stdout.as_str()), (1, ""));
+    for part in ["no answer to undo", "line 2 is wrong", "numbered from 1"] {
+        assert_has(&outcome.stderr, part);
+    }
+    let asked = outcome.stderr.lines().filter_map(|line| line.strip_prefix("Question "));
+    assert_eq!(asked.map(|rest| &rest[..1]).collect::<String>(), "1212");
+}
+
+/// The number before the first listed line that has `text`.
+fn number_of(listing: &str, text: &str) -> String {
+    let line = listing.lines().find(|line| line.contains(text)).expect(listing);
+    line.trim().split('.').next().unwrap().to_owned()
+}
+
+#[test]
+fn a_hole_can_be_settled_outright_and_a_line_rejected() {
+    let (shop, sketch) = (Shop::new(), "SELECT ??name FROM customer");
+    let listed = shop.solve(&[sketch], "o name\n").stderr;
+    let choice = number_of(&listed, "customer.city");
+    let chosen = shop.solve(&[sketch], &format!("o name\n{choice}\n{}", yeses()));
+    assert_eq!(chosen.stdout, "SELECT city FROM customer\n");
+    let line = number_of(&listed, "??name is customer.name");
+    let rejected = shop.solve(&[sketch], &format!("n {line}\n{}", yeses()));
+    assert_eq!(rejected.status, 0);
+    assert_ne!(rejected.stdout, "SELECT name FROM customer\n");
+}
+
+#[test]
+fn a_dead_end_offers_to_take_an_answer_back() {
+    let (shop, sketch) = (Shop::new(), "SELECT ??name FROM customer");
+    let given_up = shop.solve(&[sketch], &"n\n".repeat(4));
+    assert_eq!((given_up.status, given_up.stdout.as_str()), (1, ""));
+    assert_has(&given_up.stderr, "Take that answer back?");
+    assert_eq!(shop.solve(&[sketch], &("n\n".repeat(3) + &yeses())).status, 0);
+}
+
+#[test]
+fn a_near_constant_is_offered_and_only_taken_on_a_yes() {
+    let (shop, sketch) = (Shop::new(), "SELECT name FROM customer WHERE ??city = 'oslo'");
+    let taken = shop.solve(&[sketch], "y\ny\n");
+    assert_has(&taken.stderr, "Write 'Oslo' for 'oslo'?");
+    assert_eq!(taken.stdout, "SELECT name FROM customer WHERE city = 'Oslo'\n");
+    let left = shop.solve(&[sketch], "y\n");
+    assert_eq!((left.status, left.stdout), (0, taken.stdout.replace("Oslo", "oslo")));
+}
+
+#[test]
+fn the_end_of_the_input_is_no_answer() {
+    let outcome = Shop::new().solve(&[BUYERS], "");
+    assert_eq!((outcome.status, outcome.stdout.as_str()), (1, ""));
+    assert_has(&outcome.stderr, "--best");
+}
+
+#[test]
+fn best_asks_nothing_and_rows_come_in_each_format() {
+    let (shop, sketch) = (Shop::new(), "SELECT ??name WHERE ??city = 'Oslo'");
+    let outcome = shop.solve(&[sketch, "--best"], "");
+    assert_eq!(outcome.stdout, "SELECT name FROM customer WHERE city = 'Oslo'\n");
+    assert_has(&outcome.stderr, "unconfirmed");
+    let rows = |format| shop.solve(&["--best", "--rows", format, sketch], "").stdout;
+    assert_eq!(rows("csv").lines().collect::<Vec<_>>(), ["name", "Ada", "Zoë"]);
+    let json: serde_json::Value = serde_json::from_str(&rows("json")).unwrap();
+    assert_eq!(json, serde_json::json!([{"name": "Ada"}, {"name": "Zoë"}]));
+    assert_has(&rows("table"), "\nZoë\n");
+}
