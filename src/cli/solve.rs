@@ -11,6 +11,10 @@ use crate::store::Work;
 use crate::synth::{self, Engine, Session, Step};
 
 pub fn run(solve: &Solve, config: Config) -> Result<(), Stop> {
+    if matches!(solve.sketch.as_ref().map(db::Source::parse), Some(db::Source::Url(_))) {
+        // A diagnostic would quote parts of it, and one of them may be a password.
+        return Err(Stop::bad_input("the sketch is a URL; write: icicle solve SOURCE SKETCH"));
+    }
     let work = read_work(solve.sketch.clone(), solve.file.as_deref())?.unwrap_or_default();
     let cancel = Cancel::new();
     let source = args::source(Some(&solve.source));

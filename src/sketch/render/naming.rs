@@ -14,6 +14,16 @@ pub struct Located {
     pub fill: ColumnFill,
 }
 
+impl Reference {
+    /// The entry that it reads, given where its column was located.
+    pub(super) fn entry(&self, column: Option<&Located>) -> Option<usize> {
+        match self.target {
+            Target::Unlisted(entry) => Some(entry),
+            _ => column.map(|column| column.entry),
+        }
+    }
+}
+
 /// One column of a derived table.
 pub struct Laid {
     pub slot: usize,
@@ -314,10 +324,7 @@ impl<'a> Naming<'a> {
             ));
         }
         for (reference, column) in plan.references.iter().zip(&self.located) {
-            let entry = match reference.target {
-                Target::Unlisted(entry) => Some(entry),
-                _ => column.as_ref().map(|column| column.entry),
-            };
+            let entry = reference.entry(column.as_ref());
             let Some(home) = entry.map(|entry| plan.entries[entry].scope) else { continue };
             let name = column.as_ref().and_then(|column| self.name(column)).unwrap_or_default();
             let is_alias = plan.scopes[home].aliases.iter().any(|a| a.eq_ignore_ascii_case(&name));

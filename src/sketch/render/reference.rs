@@ -21,9 +21,15 @@ impl Writer<'_> {
             }
             _ => self.marked(reference.hole, |writer| match writer.replacement(index) {
                 Some(text) => writer.write(&text),
-                None => writer.copy(&reference.span),
+                None => writer.as_written(&reference.span),
             }),
         }
+    }
+
+    /// A reference in the user's words, with the splices between its parts but not its own.
+    fn as_written(&mut self, span: &Span) {
+        let first = self.plan.splices.partition_point(|splice| splice.span.start <= span.start);
+        self.range_from(span, first);
     }
 
     /// What to write for a reference, if not the user's own text.
@@ -162,6 +168,15 @@ impl Writer<'_> {
             true => format!(" AS {}", self.quote(&laid.name)),
             false => String::new(),
         };
+        if let Slot::Column(index) = self.plan.derived[derived].slots[slot]
+            && let reference = &self.plan.references[index]
+            && reference.hole.is_some_and(|hole| self.sketch.holes[hole.0].named.is_some())
+            && self.replacement(index).is_some_and(|text| text.starts_with("??"))
+        {
+            // A named column that is printed as a hole keeps its name for the query outside.
+            self.inside(splice);
+            return self.write(&format!(" AS {}", &self.sketch.text[reference.last.clone()]));
+        }
         if !layout.clone().any(|laid| laid.renamed) {
             return self.inside(splice);
         }

@@ -92,7 +92,7 @@ impl Writer<'_> {
     fn looks_outside(&self, part: &Span, whole: &Span) -> bool {
         let mut references = self.plan.references.iter().zip(&self.naming.located).enumerate();
         references.any(|(index, (reference, column))| {
-            let home = column.as_ref().map(|column| &self.plan.entries[column.entry].span);
+            let home = reference.entry(column.as_ref()).map(|entry| &self.plan.entries[entry].span);
             holds(part, &reference.span)
                 && index < self.plan.first_subject
                 && home.is_some_and(|home| !holds(whole, home))

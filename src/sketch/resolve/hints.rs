@@ -26,6 +26,13 @@ impl Resolver<'_> {
             let (expectation, span) = (hint.expectation.clone(), hint.span.clone());
             self.constraints.push(Constraint { subject, expectation, span });
             let level = if scope == written_in { hint.level.clone() } else { Level::Selection };
+            // An alias means nothing outside its query, so its item's column stands in for it.
+            let items = &self.scopes[scope].items;
+            let aliased = match self.plan.references.get(reference).map(|it| &it.target) {
+                Some(Target::Alias { expr, .. }) => items.iter().find(|item| item.span == *expr),
+                _ => None,
+            };
+            let reference = aliased.and_then(|item| item.reference).unwrap_or(reference);
             self.plan.subjects.push((reference, level));
         }
         self.share_within_families();

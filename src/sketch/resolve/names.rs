@@ -133,7 +133,10 @@ impl<'a> Resolver<'a> {
         // Whoever writes `IN (SELECT aid FROM ??)` means the hole's column, not the outer one.
         let in_condition = matches!(place.clause, Clause::On | Clause::Where | Clause::Having);
         let key = Key::Named(None, name.to_lowercase());
-        let is_own = self.families.iter().any(|f| f.key == key && f.scope == place.scope);
+        let is_own = self.families.iter().any(|f| f.key == key && f.scope == place.scope)
+            || own
+                .iter()
+                .any(|&entry| !self.known_where(entry, |it| self.same(it, name)).is_empty());
         if (is_own || !in_condition)
             && !self.with_holes(nearest).is_empty()
             && let Some(term) = self.named_column(path, place, None, None, around.side)?

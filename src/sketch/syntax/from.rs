@@ -18,9 +18,9 @@ impl Parser<'_> {
             self.hints(Level::Tables(factor.span.clone()), hints)?;
             let condition = if natural {
                 Condition::Natural
-            } else if !chain.is_empty() && self.eat("on") {
+            } else if join != Join::Comma && self.eat("on") {
                 Condition::On(self.expr()?)
-            } else if !chain.is_empty() && self.eat("using") {
+            } else if join != Join::Comma && self.eat("using") {
                 Condition::Using(self.bracketed(|parser| parser.list(Self::name))?)
             } else {
                 Condition::None

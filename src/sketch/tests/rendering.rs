@@ -155,6 +155,30 @@ fn an_empty_filling_gives_the_users_text() {
 }
 
 #[test]
+fn names_that_a_refinement_makes_ambiguous_still_parse() {
+    let catalog = catalog(Dialect::Sqlite);
+    for (text, claims) in [
+        ("SELECT c.name FROM (SELECT x.name FROM ??t x) c", "t: author a, author b"),
+        (
+            "SELECT ??a WHERE ??a IN (SELECT ??b WHERE age)",
+            "from: author a, author b; from2: author c, author d, ...",
+        ),
+    ] {
+        let sketch = parse(text);
+        let reread = parse(&sketch.to_sketch(&fill(&sketch, claims), &catalog).text);
+        let columns =
+            |sketch: &Sketch| sketch.holes.iter().filter(|h| h.kind == HoleKind::Column).count();
+        assert_eq!(columns(&reread), columns(&sketch));
+    }
+}
+
+#[test]
+fn a_no_break_space_inside_a_name_does_not_reach_the_sql() {
+    let sketch = parse("SELECT a\u{a0}.age FROM author a");
+    assert_eq!(run(&sketch.to_sql(&fill(&sketch, ""), &catalog(Dialect::Sqlite)).text), "92 41 20");
+}
+
+#[test]
 fn marks_show_what_fills_each_hole() {
     let sketch = parse("SELECT ??n WHERE ??k = 1");
     let filling = fill(&sketch, "from: author a, writes w; n: a.name; k: w.pid");
@@ -180,6 +204,10 @@ fn soft_constraints_speak_of_joined_selected_or_projected_rows() {
         "Church Turing"
     );
     assert_eq!(rows("SELECT 1 FROM author {age >= 1} JOIN writes USING (aid)", ""), "92 41 20");
+    assert_eq!(rows("SELECT ??n AS who WHERE ??p = 3 {who ~ 'x'}", claims), "Turing");
+    let by_rowid =
+        "SELECT 1 FROM journal j WHERE 1 IN (SELECT ??n WHERE ??p = j.rowid {??n ~ 'x'})";
+    assert_eq!(rows(by_rowid, claims), "none");
     let cte = "WITH c AS (SELECT ??n WHERE ??p = 3) SELECT * FROM c {??n ~ 'x'}";
     assert_eq!(rows(cte, claims), "Turing");
     let correlated =
