@@ -214,6 +214,6 @@ fn in_memory(
 }
 
 /// A name as both dialects read it, whatever it holds.
-fn quote(name: &str) -> String {
+pub(crate) fn quote(name: &str) -> String {
     format!("\"{}\"", name.replace('"', "\"\""))
 }

@@ -79,13 +79,17 @@ impl Tally {
             return;
         }
         for line in bytes.split_inclusive(|byte| b"\r\n".contains(byte)) {
-            let before = self.invalid;
-            for chunk in line.utf8_chunks() {
-                self.valid += beyond_ascii(chunk.valid());
-                self.invalid += usize::from(!chunk.invalid().is_empty());
+            if let Ok(text) = str::from_utf8(line) {
+                self.valid += beyond_ascii(text);
+                continue;
             }
-            if self.invalid > before {
-                self.evidence.extend_from_slice(line);
+            self.evidence.extend_from_slice(line);
+            for chunk in line.utf8_chunks() {
+                // Pairs of bytes in Chinese or Korean code pages often spell these by chance.
+                let telling =
+                    |letter: &char| !letter.is_ascii() && !('\u{180}'..='\u{7ff}').contains(letter);
+                self.valid += chunk.valid().chars().filter(telling).count();
+                self.invalid += usize::from(!chunk.invalid().is_empty());
             }
         }
     }

@@ -82,6 +82,12 @@ fn encodings_are_detected_and_guesses_are_told() {
 }
 
 #[test]
+fn a_code_page_that_is_mostly_valid_utf8_by_chance_is_still_a_code_page() {
+    let bytes = encoding_rs::GBK.encode("a\n谢谢小学实习省市\n").0;
+    assert!(read_with(bytes, "").1.contains("it was read as"));
+}
+
+#[test]
 fn a_legacy_letter_far_into_the_file_is_noticed() {
     let content =
         ["town\n".as_bytes(), &b"a rather long name for a town\n".repeat(9000), b"Z\xfcrich"];
