@@ -49,7 +49,7 @@ fn time(pty: &mut Pty, key: &str, drawn: impl Fn(&vt100::Screen) -> bool) -> Dur
 /// Each key also reads the sketch again, looks for its candidates and saves it.
 fn typing(home: &Path) -> Vec<Duration> {
     let mut pty = Pty::run(&[ICICLE, "--sketch", ENDLESS], home, SIZE);
-    pty.shows("Reading rows")
+    pty.shows("Running the query")
         .send("e\x01SELECT ??author WHERE ??year = 2010 AND ??title LIKE '%'\x1b[D");
     rest(&mut pty, Duration::from_millis(500));
     let times = (0..KEYS).map(|at| {
@@ -58,33 +58,33 @@ fn typing(home: &Path) -> Vec<Duration> {
         time(&mut pty, key, |screen| screen.rows(0, SIZE.0).take(4).any(|row| row.contains(text)))
     });
     let times = times.collect();
-    pty.shows("Reading rows");
+    pty.shows("Running the query");
     times
 }
 
-/// The search reads a view that has no end, while the cursor moves over its hits so far.
+/// The search reads a column that is slow to compute, while the cursor moves over its hits so far.
 fn scrolling(home: &Path) -> Vec<Duration> {
     let columns: Vec<String> =
         (0..12).map(|at| format!("'needle ' || (i * {}) AS c{at}", at + 1)).collect();
     let script = format!(
-        "CREATE VIEW endless AS WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n)
-             SELECT 'hay ' || i AS straw FROM n;
-         CREATE TABLE wide AS WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n LIMIT 5000)
-             SELECT {} FROM n",
+        "CREATE TABLE broad AS WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n LIMIT 5000)
+             SELECT {} FROM n;
+         CREATE TABLE slow AS SELECT a.rowid AS i FROM broad a, broad b LIMIT 1000000;
+         ALTER TABLE slow ADD straw AS ('hay ' || length(hex(zeroblob(100000 + i))))",
         columns.join(", ")
     );
     let db = rusqlite::Connection::open(home.join("hay.db")).expect("a new database");
     db.execute_batch(&script).expect("the script runs");
     let mut pty = Pty::run(&[ICICLE, "hay.db"], home, SIZE);
-    pty.shows("Start here").send("\x06needle\r").shows("12 of 12").shows("Looking in endless");
+    pty.shows("Start here").send("\x06needle\r").shows("12 of 12").shows("Looking in slow");
     let times = (1..=KEYS).map(|at| {
         rest(&mut pty, PAUSE);
         let (key, selected) =
-            if at % 2 == 1 { ("\x1b[B", "▸ wide.c1 ") } else { ("\x1b[A", "▸ wide.c0 ") };
+            if at % 2 == 1 { ("\x1b[B", "▸ broad.c1 ") } else { ("\x1b[A", "▸ broad.c0 ") };
         time(&mut pty, key, |screen| screen.contents().contains(selected))
     });
     let times = times.collect();
-    pty.shows("Looking in endless");
+    pty.shows("Looking in slow");
     times
 }
 

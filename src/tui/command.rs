@@ -116,7 +116,7 @@ commands! {
         Tables "tables" "tables" "Search the tables and columns",
         FindValue "find_value" "find value" "Find which columns hold a value",
         Examples "examples" "examples" "Pick one of the demo's example sketches",
-        History "history" "history" "Search the finished queries",
+        History "history" "history" "Search earlier queries, finished or not",
         New "new" "new" "Begin a new sketch, with no answers",
         Save "save" "save" "Save the sketch and its answers to a file",
         Open "open" "open" "Open a saved sketch",

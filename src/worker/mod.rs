@@ -31,7 +31,7 @@ pub enum Lane {
     Search,
     Session,
     Rows,
-    Preview,
+    Query,
     Draft,
     Autosave,
     /// The one lane where nothing is superseded.

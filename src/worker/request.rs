@@ -45,17 +45,18 @@ pub enum Request {
         earlier: Work,
     },
     Rows(Engine, Fetch),
-    /// Rows for a second grid, beside the first.
-    Preview(Engine, Fetch),
+    /// Rows of the user's query, finished or not, where `Rows` is for tables.
+    Query(Engine, Fetch),
     /// The columns that hold a value.
     Search(Engine, String),
     Export(Engine, Export),
     Autosave(SharedAutosave, Work),
+    /// Adds work to the history; with no `sql`, as unfinished.
     Record {
         store: Store,
         database: String,
         work: Work,
-        sql: String,
+        sql: Option<String>,
     },
     History(Store),
     SaveFile(PathBuf, Work),
@@ -127,7 +128,7 @@ impl Request {
             Self::Session(_) => (Lane::Session, Some("Searching")),
             Self::Draft { .. } => (Lane::Draft, None),
             Self::Rows(..) => (Lane::Rows, Some("Reading rows")),
-            Self::Preview(..) => (Lane::Preview, Some("Reading the preview")),
+            Self::Query(..) => (Lane::Query, Some("Running the query")),
             Self::Search(..) => (Lane::Search, Some("Looking for the value")),
             Self::Export(..) => (Lane::Export, Some("Exporting")),
             Self::Autosave(..) => (Lane::Autosave, None),
@@ -153,7 +154,7 @@ impl Request {
                 dialogue::replay(&mut session, &earlier);
                 reply(Reply::Holes(session.holes(cancel)?));
             }
-            Self::Rows(engine, fetch) | Self::Preview(engine, fetch) => {
+            Self::Rows(engine, fetch) | Self::Query(engine, fetch) => {
                 rows::serve(&engine, &fetch, cancel, reply)?;
             }
             Self::Search(engine, text) => search::serve(engine.profile(), &text, cancel, reply)?,
@@ -165,7 +166,10 @@ impl Request {
             Self::Autosave(autosave, work) => {
                 autosave.lock().unwrap_or_else(PoisonError::into_inner).save(&work)?;
             }
-            Self::Record { store, database, work, sql } => store.record(&database, &work, &sql)?,
+            Self::Record { store, database, work, sql } => match sql {
+                Some(sql) => store.record(&database, &work, &sql)?,
+                None => store.shelve(&database, &work)?,
+            },
             Self::History(store) => reply(Reply::History(store.history())),
             Self::SaveFile(path, work) => {
                 let note = store::save_file(&path, &work)?.unwrap_or_default();

@@ -36,6 +36,7 @@ pub fn serve(profile: &Profile, text: &str, cancel: &Cancel, reply: Replies) -> 
         }
         tables = unfinished;
     }
+    skipped.extend(tables.iter().map(|&table| profile.schema.table(table).name.as_str()));
     if !skipped.is_empty() {
         reply(Reply::Note(format!("The search could not read through {}.", skipped.join(", "))));
     }

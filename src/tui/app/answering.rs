@@ -28,6 +28,8 @@ pub struct Run {
     written: bool,
     /// The last step. It stays on the screen while the next is worked out.
     pub stepped: Option<Stepped>,
+    /// The worker's session is this one, so it can be changed without starting again.
+    pub live: bool,
     /// `stepped` follows from `answers`, so it may be answered.
     pub current: bool,
     pub holes: Vec<HoleView>,
@@ -108,6 +110,7 @@ impl App {
             carried_from: Some(earlier.sketch.clone()),
             written: self.run.as_ref().is_some_and(|run| run.written),
             holes: self.holes().to_vec(),
+            live: true,
             ..Run::default()
         });
         (self.focus, self.zoomed) = (Pane::Question, false);
@@ -117,15 +120,20 @@ impl App {
 
     /// Leaves the present work for some other, and starts that if it has got as far as answers.
     pub(super) fn take_up(&mut self, work: Work) {
+        self.shelve();
         self.worker.stop(Lane::Session);
         self.run = None;
         self.draft.clear();
         self.viewer = Viewer::overview(&self.engine);
         self.rewrite(work.sketch.trim_end());
         self.sketch_changed();
-        if work.answers.is_empty() {
-            return;
+        if !work.answers.is_empty() {
+            self.carry_on(work);
         }
+    }
+
+    /// Starts saved work whose sketch is already in the editor.
+    pub(super) fn carry_on(&mut self, work: Work) {
         // Held even if the sketch has a mistake, so that mending it does not cost the answers.
         let held = Run {
             answers: work.answers.clone(),
@@ -134,6 +142,16 @@ impl App {
         };
         self.run = Some(held);
         self.start_from(work);
+    }
+
+    pub(super) fn begin_anew(&mut self) {
+        if self.is_worth_keeping() {
+            self.say(format!(
+                "The last sketch is in the history, under {}.",
+                self.look.key(Command::History)
+            ));
+        }
+        self.take_up(Work::default());
     }
 
     pub(super) fn act(&mut self, act: Act) {

@@ -7,7 +7,7 @@ use crate::tui::overlay::{Overlay, lists, pages};
 use crate::tui::viewer::{Grid, Kind, Place};
 use crate::worker::{Lane, Request};
 
-const LANES: [Lane; 2] = [Lane::Rows, Lane::Preview];
+const LANES: [Lane; 2] = [Lane::Rows, Lane::Query];
 
 impl App {
     pub(super) fn move_in_viewer(&mut self, motion: Motion) {
@@ -44,17 +44,7 @@ impl App {
     /// Asks for the next page of each grid on the screen that is short of rows.
     pub fn load_visible_rows(&mut self) {
         for (slot, lane) in LANES.into_iter().enumerate() {
-            let grid = match (lane, &mut self.overlay) {
-                (Lane::Rows, Some(Overlay::Picker(picker))) if picker.grid.is_some() => {
-                    picker.grid.as_mut()
-                }
-                (Lane::Rows, _) if self.viewer.tab().kind == Kind::Preview => None,
-                (Lane::Rows, _) => Some(self.viewer.grid_mut()),
-                _ if self.places.side_preview || self.viewer.tab().kind == Kind::Preview => {
-                    self.viewer.find(Kind::Preview)
-                }
-                _ => None,
-            };
+            let grid = self.grid_for(lane);
             let (id, wanted) = grid.map_or((0, None), |grid| (grid.id, grid.wanted()));
             if self.loading[slot] != id {
                 self.worker.stop(lane);
@@ -63,9 +53,25 @@ impl App {
             // A count that nobody waits for gives way to rows.
             let is_loading = self.worker.awaited().any(|(busy, ..)| busy == lane);
             if let Some(fetch) = wanted.filter(|_| !is_loading) {
-                let request = if lane == Lane::Rows { Request::Rows } else { Request::Preview };
+                let request = if lane == Lane::Rows { Request::Rows } else { Request::Query };
                 self.worker.send(request(self.engine.clone(), fetch));
             }
+        }
+    }
+
+    /// The user's own query has a lane to itself, so looking at a table does not stop it.
+    fn grid_for(&mut self, lane: Lane) -> Option<&mut Grid> {
+        let shown = self.viewer.tab().kind;
+        match (lane, &mut self.overlay) {
+            (Lane::Rows, Some(Overlay::Picker(picker))) if picker.grid.is_some() => {
+                picker.grid.as_mut()
+            }
+            (Lane::Rows, _) if matches!(shown, Kind::Preview | Kind::Result) => None,
+            (Lane::Rows, _) => Some(self.viewer.grid_mut()),
+            _ if self.places.side_preview || shown == Kind::Preview => {
+                self.viewer.find(Kind::Preview)
+            }
+            _ => self.viewer.find(Kind::Result),
         }
     }
 

@@ -2,7 +2,6 @@
 
 use super::{App, Effect, Pane, Run};
 use crate::db::Progress;
-use crate::store::Work;
 use crate::tui::command::{Command, Group};
 use crate::tui::motion::Motion;
 use crate::tui::overlay::{Overlay, Prompt, Purpose, lists, pages};
@@ -44,6 +43,9 @@ impl App {
                 run(|run| run.current) && self.hole_in_view().is_some(),
                 "Choices come once the questions have started.",
             ),
+            Undo | Redo | Answers if run(|run| !run.live) => {
+                (false, "Start the sketch again first.")
+            }
             Undo => {
                 (run(|run| !run.answers.is_empty() || !run.current), "There is no answer to undo.")
             }
@@ -158,7 +160,7 @@ impl App {
             }
             Command::Examples => self.pick(lists::examples()),
             Command::History => self.ask_for_history(),
-            Command::New => self.take_up(Work::default()),
+            Command::New => self.begin_anew(),
             Command::Save => self.ask_for_file(Purpose::Save),
             Command::Open => self.ask_for_file(Purpose::Open),
             Command::ExternalEditor => self.effects.push(Effect::Edit(self.editor.text().into())),

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use super::{App, Pane};
 use crate::db::Source;
+use crate::examples;
 use crate::export::Format;
 use crate::store::{self, Autosave, Store, Work};
 use crate::tui::overlay::{Confirm, Overlay, Picker, Prompt, Purpose};
@@ -15,7 +16,7 @@ use crate::worker::{Export, Failure, Lane, Request, SharedAutosave};
 pub struct Keeping {
     store: Option<Store>,
     autosave: Option<SharedAutosave>,
-    /// What was last sent to be saved, or needs no saving.
+    /// What was last sent to be saved.
     saved: Work,
     /// Why the last save failed.
     failure: Option<String>,
@@ -24,17 +25,12 @@ pub struct Keeping {
 }
 
 impl Keeping {
-    /// `unasked` is a sketch that the user did not write, so it is not worth offering again.
-    pub fn new(
-        store: Result<Store, store::Error>,
-        autosave: Option<Autosave>,
-        unasked: &str,
-    ) -> Self {
+    pub fn new(store: Result<Store, store::Error>, autosave: Option<Autosave>) -> Self {
         Self {
             failure: store.as_ref().err().map(ToString::to_string),
             store: store.ok(),
             autosave: autosave.map(|autosave| Arc::new(Mutex::new(autosave))),
-            saved: Work { sketch: unasked.into(), answers: Vec::new() },
+            saved: Work::default(),
             file: "sketch.toml".into(),
         }
     }
@@ -45,15 +41,20 @@ impl Keeping {
 }
 
 impl App {
+    /// A blank sketch is not, and nor is one of the demo's examples with no answers.
+    pub(super) fn is_worth_keeping(&self) -> bool {
+        let is_example = || {
+            examples::all().iter().any(|example| example.sketch.trim_end() == self.editor.text())
+        };
+        let answered = self.run.as_ref().is_some_and(|run| !run.answers.is_empty());
+        !self.editor.is_blank() && (answered || !self.is_demo() || !is_example())
+    }
+
     pub(super) fn autosave(&mut self) {
-        let (saved, answers) =
-            (&self.keeping.saved, self.run.as_ref().map_or(&[][..], |run| &run.answers));
-        let changed = saved.sketch != self.editor.text() || saved.answers != answers;
-        if let Some(autosave) =
-            self.keeping.autosave.clone().filter(|_| changed && !self.editor.is_blank())
-        {
-            self.keeping.saved = self.work();
-            self.worker.send(Request::Autosave(autosave, self.work()));
+        let (Some(autosave), work) = (self.keeping.autosave.clone(), self.work()) else { return };
+        if work != self.keeping.saved && self.is_worth_keeping() {
+            self.keeping.saved = work.clone();
+            self.worker.send(Request::Autosave(autosave, work));
         }
     }
 
@@ -69,14 +70,25 @@ impl App {
 
     /// Adds the query to the history, if it is finished.
     pub(super) fn record(&mut self) {
-        let (Some(store), Some(run), Some(sql)) =
-            (self.keeping.store.clone(), &self.run, self.finished_sql())
-        else {
-            return;
-        };
-        let work = Work { sketch: run.sketch.clone(), answers: run.answers.clone() };
-        let database = self.engine.profile().db.identity();
-        self.worker.send(Request::Record { store, database, work, sql: sql.into() });
+        if let (Some(run), Some(sql)) = (&self.run, self.finished_sql()) {
+            let work = Work { sketch: run.sketch.clone(), answers: run.answers.clone() };
+            self.add_to_history(work, Some(sql.into()));
+        }
+    }
+
+    /// Adds unfinished work to the history, before other work takes its place.
+    pub(super) fn shelve(&mut self) {
+        let recorded = self.finished_sql().is_some() && !self.is_edited();
+        if !recorded && self.is_worth_keeping() {
+            self.add_to_history(self.work(), None);
+        }
+    }
+
+    fn add_to_history(&mut self, work: Work, sql: Option<String>) {
+        if let Some(store) = self.keeping.store.clone() {
+            let database = self.engine.profile().db.identity();
+            self.worker.send(Request::Record { store, database, work, sql });
+        }
     }
 
     pub(super) fn ask_for_history(&mut self) {

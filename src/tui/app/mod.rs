@@ -104,7 +104,7 @@ pub struct App {
     export: export::Options,
     /// What was last cut or copied from the editor.
     clipboard: String,
-    /// The grids that the `Rows` and `Preview` lanes were last asked to fill.
+    /// The grids that the `Rows` and `Query` lanes were last asked to fill.
     loading: [u64; 2],
     /// Messages that are worth finding again.
     notes: Vec<String>,
@@ -130,7 +130,7 @@ impl App {
             ),
             viewer: Viewer::overview(&engine),
             look: Look::new(launch.app.theme, launch.theme.clone(), launch.keys.clone()),
-            keeping: files::Keeping::new(store, autosave, unasked),
+            keeping: files::Keeping::new(store, autosave),
             opening: launch.opening(),
             export: launch.export,
             engine,
@@ -152,7 +152,7 @@ impl App {
         app.sketch_changed();
         match (launch.work, offer) {
             (Some(work), _) if work.answers.is_empty() => app.perform(Command::Start),
-            (Some(work), _) => app.take_up(work),
+            (Some(work), _) => app.carry_on(work),
             (None, Some(saved)) => app.overlay = Some(Overlay::Confirm(Confirm::resume(saved))),
             (None, None) => {}
         }
@@ -248,7 +248,7 @@ impl App {
         let risk = if self.worker.is_busy(Lane::Export) {
             "An export is still running, and will be abandoned."
         } else if self.keeping.is_failing()
-            && !self.editor.is_blank()
+            && self.is_worth_keeping()
             && self.finished_sql().is_none()
         {
             "Your sketch could not be saved, and will be lost."

@@ -80,7 +80,7 @@ impl App {
             (Lane::Autosave, outcome) => self.on_autosaved(outcome),
             (_, Ok(())) => {}
             (Lane::Draft, Err(_)) => self.draft.clear(),
-            (Lane::Rows | Lane::Preview, Err(failure)) => {
+            (Lane::Rows | Lane::Query, Err(failure)) => {
                 self.halt_grid(lane, self.explain(&failure))
             }
             (Lane::Session, Err(Failure::Sketch(mistake))) if !self.is_edited() => {
@@ -93,8 +93,9 @@ impl App {
                         |overlay| matches!(overlay, Overlay::Picker(picker) if picker.waiting),
                     );
                     // A panic takes the session with it, so only starting again can go on.
-                    let lost = matches!(failure, Failure::Bug(_));
-                    self.run.iter_mut().for_each(|run| run.current &= !lost);
+                    if let (Some(run), Failure::Bug(_)) = (&mut self.run, &failure) {
+                        (run.live, run.current) = (false, false);
+                    }
                 }
                 self.complain(self.explain(&failure));
             }
@@ -127,7 +128,7 @@ impl App {
         self.sketch_changed();
         self.say("Opened the database again.");
         if let Some(run) = &mut self.run {
-            (run.current, run.stepped) = (false, None);
+            (run.live, run.current, run.stepped) = (false, false, None);
             self.worker.stop(Lane::Session);
             self.start();
         }

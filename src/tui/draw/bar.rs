@@ -69,12 +69,10 @@ fn offers(app: &App) -> Vec<Offer> {
     let run = app.run.as_ref();
     let question = run.and_then(|run| run.question());
     let answering: Vec<Offer> = match (question, run) {
-        (Some(question), _) if question.lines.len() > 1 => [
-            usual(&[Accept, Reject, Undo, Redo]),
-            vec![(Down, Some("next line"))],
-            usual(&[RejectLine, Alternatives, Preview]),
-        ]
-        .concat(),
+        (Some(question), _) if question.lines.len() > 1 => {
+            let lines = vec![(Down, Some("lines")), (RejectLine, None)];
+            [usual(&[Accept, Reject, Undo, Redo, Alternatives, Preview]), lines].concat()
+        }
         (Some(_), _) => usual(&[Accept, Reject, Undo, Redo, Alternatives, Preview]),
         (None, Some(run)) if run.finished().is_some() => {
             usual(&[Fix, Copy, Export, Edit, Undo, New])

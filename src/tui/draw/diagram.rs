@@ -1,5 +1,5 @@
 //! A join as a small diagram. The longest chain runs along one row and branches hang below it.
-//! Accepted joins are single lines and proposed ones double; a crow's foot marks the many side.
+//! Accepted joins are thin lines and proposed ones heavy; a crow's foot marks the many side.
 
 use ratatui::style::{Style, Stylize};
 use ratatui::text::{Line, Span};
@@ -132,7 +132,7 @@ impl Drawing<'_> {
         };
         let columns =
             edge.on.iter().filter(|_| self.manner.labels).map(name).collect::<Vec<_>>().join(",");
-        let stroke = if edge.new { "═" } else { "─" };
+        let stroke = if edge.new { "━" } else { "─" };
         let foot = |end: bool, symbol| if edge.many[usize::from(end)] { symbol } else { "" };
         let style = self.style(edge.new).not_bold();
         let spans = vec![

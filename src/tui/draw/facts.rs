@@ -36,14 +36,14 @@ pub fn lines(profile: &Profile, column: ColumnId, look: &Look, rows: usize) -> L
         let sampled = if profile.sample(about.table).whole {
             String::new()
         } else {
-            format!(" in {} sampled", summary.rows)
+            format!("in a sample of {}: ", summary.rows)
         };
         let nulls = if summary.nulls == 0 {
             "no nulls".into()
         } else {
             counted(summary.nulls as u64, "null")
         };
-        facts.push(format!("{} distinct, {nulls}{sampled}", grouped(summary.distinct as u64)));
+        facts.push(format!("{sampled}{} distinct, {nulls}", grouped(summary.distinct as u64)));
     }
     let key = schema.keys.iter().find_map(|key| {
         let parent = key.parent.get(key.child.iter().position(|&child| child == column)?)?;
@@ -53,7 +53,7 @@ pub fn lines(profile: &Profile, column: ColumnId, look: &Look, rows: usize) -> L
     });
     let head = Line::from(vec![
         about.name.clone().bold(),
-        Span::styled(format!("  {}  ", facts.join(", ")), theme.faint),
+        Span::styled(format!("  {}  ", facts.join(" · ")), theme.faint),
     ]);
     let spread = histogram(profile.values(column), summary, look)
         .unwrap_or_else(|| commonest(summary, look));
@@ -112,7 +112,7 @@ fn commonest(summary: &Summary, look: &Look) -> Line<'static> {
         beside(beside(line, fit(cell_text(value), 24)), Span::styled(share, look.theme.faint))
     });
     if line.spans.is_empty() && summary.distinct > 1 {
-        Line::styled("each value once", look.theme.faint)
+        Line::styled("no repeats", look.theme.faint)
     } else {
         line
     }

@@ -118,11 +118,15 @@ fn labels(
     };
     let sign = mark.map_or("", |mark| if mark.new { "▾" } else { "✓" });
     let under = heading.origin.filter(|_| tall).map(|column| match hole {
-        _ if grid.spans_tables(schema) => {
+        _ if grid.spans_tables => {
             Span::styled(schema.table(schema.column(column).table).name.clone(), theme.faint)
         }
         Some(hole) => Span::styled(format!("??{hole}"), style),
-        None => Span::styled(facts::type_name(engine.profile(), column), theme.faint),
+        None => {
+            let refers = schema.keys.iter().any(|key| key.child.contains(&column));
+            let kind = facts::type_name(engine.profile(), column);
+            Span::styled(format!("{kind}{}", if refers { " →" } else { "" }), theme.faint)
+        }
     });
     [Span::styled(format!("{sign}{}", heading.name), style.bold()), under.unwrap_or_default()]
         .map(|span| fit(span, 60))

@@ -9,7 +9,8 @@ use unicode_width::UnicodeWidthStr;
 
 use super::text::{Lines, beside, fit, hanging, pad, put, row_of, wrapped};
 use super::{Border, hidden, inside};
-use crate::synth::{Answer, HoleView};
+use crate::sketch::HoleKind;
+use crate::synth::{Answer, Claim, HoleView};
 use crate::tui::app::{App, Pane, Target};
 use crate::tui::command::Command;
 use crate::tui::look::Look;
@@ -45,9 +46,9 @@ pub fn draw(buffer: &mut Buffer, mut area: Rect, app: &mut App, wide: bool) {
 fn line(app: &App, hole: &HoleView, names: usize, room: usize) -> Line<'static> {
     let (theme, colour) = (&app.look.theme, app.look.hole(&hole.name));
     let question = app.run.as_ref().filter(|_| !app.is_drafting()).and_then(|run| run.question());
-    let asked =
-        question.is_some_and(|asked| asked.lines.iter().any(|line| line.claim.hole() == hole.name));
-    let state = match (hole.settled, asked) {
+    let lines = question.iter().flat_map(|asked| &asked.lines);
+    let asked = lines.map(|line| &line.claim).find(|claim| claim.hole() == hole.name);
+    let state = match (hole.settled, asked.is_some()) {
         (true, _) => Span::styled("✓ ", theme.good),
         (_, true) => Span::styled("? ", theme.accent),
         _ if hole.accepted.is_some() => Span::styled("~ ", theme.good),
@@ -59,14 +60,20 @@ fn line(app: &App, hole: &HoleView, names: usize, room: usize) -> Line<'static> 
     if let Some(filling) =
         hole.accepted.as_ref().filter(|_| hole.settled || hole.candidates.is_empty())
     {
-        return beside(line, Span::styled(filling.clone(), colour));
+        let filling = shortened(hole, filling, room.saturating_sub(line.width()));
+        return beside(line, filling.style(colour));
     }
-    for (rank, (label, likelihood)) in hole.candidates.iter().enumerate() {
+    // The question need not be about the likeliest candidate, but the panes should agree.
+    let mut candidates: Vec<_> = hole.candidates.iter().collect();
+    if let Some(Claim::Column { table, column, .. }) = asked {
+        candidates.sort_by_key(|(label, _)| *label != format!("{table}.{column}"));
+    }
+    for (rank, (label, likelihood)) in candidates.into_iter().enumerate() {
         let share = Span::styled(format!(" {}", chance(*likelihood)), theme.faint);
         let left = room.saturating_sub(line.width() + share.width());
         match rank {
-            0 => line = beside(line, fit(label.as_str(), left)),
-            _ if label.width() + 2 <= left => {
+            0 => line = beside(line, shortened(hole, label, left)),
+            _ if label.width() + 2 <= left && *likelihood >= 0.01 => {
                 line.push_span(Span::styled(format!("  {label}"), theme.faint))
             }
             _ => break,
@@ -74,6 +81,17 @@ fn line(app: &App, hole: &HoleView, names: usize, room: usize) -> Line<'static> 
         line.push_span(share);
     }
     line
+}
+
+/// A column's own name says more than its table's, so that is the part to keep.
+fn shortened(hole: &HoleView, label: &str, room: usize) -> Line<'static> {
+    match label.rsplit_once('.').filter(|_| hole.kind == HoleKind::Column) {
+        Some((table, column)) => {
+            let table = fit(table, room.saturating_sub(column.width() + 1).max(2));
+            fit(beside(table, format!(".{column}")), room)
+        }
+        None => fit(label, room),
+    }
 }
 
 pub fn verdict(answer: &Answer, look: &Look) -> Span<'static> {

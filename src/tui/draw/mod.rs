@@ -3,6 +3,7 @@
 
 mod bar;
 mod diagram;
+mod dialogue;
 mod facts;
 mod grid;
 mod holes;
@@ -69,15 +70,19 @@ fn share_out(app: &App, screen: Rect, body: Rect) -> Vec<(Pane, Rect)> {
         return vec![(app.focus, body)];
     }
     let height = screen.height;
-    let sketch_width =
-        if screen.width >= WIDE { screen.width * 2 / 5 } else { screen.width / 2 + 4 };
-    let needs = sketch::rows_needed(app, sketch_width - SIDES).max(app.holes().len());
-    let most = if app.focus == Pane::Sketch { height / 2 } else { height / 4 };
-    let top = cells(needs + 2).min(most).max(height / 5 + 1);
-    let most = (height - top).saturating_sub((height / 4).max(3) + 2).max(4);
+    let sketch_width = screen.width / 2 + 4 - if screen.width >= WIDE { 16 } else { 0 };
+    let listing = cells(sketch::rows_needed(app, sketch_width - SIDES).max(app.holes().len()) + 2);
     // Room to spare keeps the viewer still as one question follows another.
     let least = if app.is_drafting() { 5 } else { height / 4 };
-    let middle = cells(question::rows_needed(app, screen.width) + 2).max(least).min(most);
+    let asking = cells(question::rows_needed(app, screen.width) + 2).max(least);
+    // The key bar and a few rows of the viewer are always there.
+    let shared = height - 1 - (height / 4 + 1).max(4);
+    let most = match app.focus {
+        Pane::Sketch | Pane::Holes => height / 2,
+        Pane::Question | Pane::Viewer => shared.saturating_sub(asking).clamp(3, height / 3),
+    };
+    let top = listing.max(height / 8 + 2).min(most);
+    let middle = asking.min(shared - top).max(3);
     let rows = [Constraint::Length(top), Constraint::Length(middle), Constraint::Fill(1)];
     let [top, middle, bottom] = Layout::vertical(rows).areas(body);
     let [sketch, holes] =
@@ -161,6 +166,11 @@ impl<'a> Border<'a> {
             .render(area, buffer);
         inside(area)
     }
+}
+
+/// The width of the panes that a wide screen has to the right of the question and the viewer.
+fn side_width(screen: u16) -> u16 {
+    if screen >= WIDE { screen / 8 * 3 } else { 0 }
 }
 
 fn inside(area: Rect) -> Rect {

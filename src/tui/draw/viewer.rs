@@ -6,7 +6,7 @@ use ratatui::style::Stylize;
 use ratatui::text::{Line, Span};
 
 use super::text::{cells, code, fit, put};
-use super::{Border, SIDES, WIDE, grid, hidden, inside};
+use super::{Border, SIDES, WIDE, grid, hidden, inside, side_width};
 use crate::synth::Step;
 use crate::tui::app::{App, Pane, Target};
 use crate::tui::viewer::Kind;
@@ -22,7 +22,7 @@ pub fn draw(buffer: &mut Buffer, mut area: Rect, app: &mut App) {
         .filter(|_| area.width >= WIDE && kind != Kind::Preview && !app.zoomed)
     {
         let [left, right] =
-            Layout::horizontal([Constraint::Fill(1), Constraint::Length(area.width * 3 / 8)])
+            Layout::horizontal([Constraint::Fill(1), Constraint::Length(side_width(area.width))])
                 .areas(area);
         let aside = Span::styled(UNCONFIRMED, app.look.theme.warning);
         let place = Border::new(&app.look, "Preview", false)

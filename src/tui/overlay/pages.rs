@@ -9,6 +9,7 @@ use crate::text::grouped;
 use crate::tui::command::{Command, Group};
 use crate::tui::look::Look;
 use crate::tui::viewer::Tab;
+use crate::tui::words::chance;
 
 const FORMS: [(&str, &str); 8] = [
     ("??name", "A hole: a column that you cannot name. A telling name helps to find it"),
@@ -19,7 +20,7 @@ const FORMS: [(&str, &str); 8] = [
     ("{??c ~ \"re\"}", "A hint: its values match a regex"),
     ("{1 <= ??c <= 9}", "A hint: its values lie in a range"),
     (
-        "─key─<  ═key═<",
+        "─key─<  ━key━<",
         "In a diagram, an accepted and a proposed join; < is the side with many rows",
     ),
 ];
@@ -63,17 +64,21 @@ pub fn notes(schema: &Schema, own: &[String]) -> Overlay {
     let labels = |columns: &[ColumnId]| {
         columns.iter().map(|&id| schema.label(id)).collect::<Vec<_>>().join(", ")
     };
-    let inferred = schema.keys.iter().filter_map(|key| match &key.origin {
-        Origin::Inferred { evidence, .. } => {
-            Some(format!("{} → {}: {evidence}", labels(&key.child), labels(&key.parent)))
-        }
-        _ => None,
+    let inferred = schema.keys.iter().filter_map(|key| {
+        let Origin::Inferred { confidence, evidence } = &key.origin else { return None };
+        let link = format!("{} → {}", labels(&key.child), labels(&key.parent));
+        Some((*confidence, format!("{link} ({} likely): {evidence}", chance(*confidence))))
     });
+    let mut inferred: Vec<_> = inferred.collect();
+    inferred.sort_by(|a, b| b.0.total_cmp(&a.0));
     let mut entries = Vec::new();
     for (heading, notes) in [
         ("In opening the database", schema.notes.clone()),
         ("In this run", own.to_vec()),
-        ("Keys that are inferred, not declared", inferred.collect()),
+        (
+            "Keys that are inferred, not declared",
+            inferred.into_iter().map(|(_, note)| note).collect(),
+        ),
     ] {
         entries.extend((!notes.is_empty()).then(|| Entry::Heading(heading.into())));
         entries.extend(notes.into_iter().map(Entry::Text));
@@ -89,7 +94,7 @@ pub fn row(tab: &Tab, schema: &Schema, look: &Look) -> Overlay {
     let cells = grid.headings.iter().zip(grid.rows.get(grid.row).into_iter().flatten());
     let entries = cells.map(|(heading, cell)| {
         let name = match heading.origin {
-            Some(column) if grid.spans_tables(schema) => schema.label(column),
+            Some(column) if grid.spans_tables => schema.label(column),
             _ => heading.name.clone(),
         };
         let style = if *cell == Value::Null { look.theme.faint.italic() } else { Style::new() };

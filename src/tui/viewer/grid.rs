@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::db::{ColumnId, RowCount, Schema, Test, Value};
+use crate::db::{ColumnId, RowCount, Test, Value};
 use crate::synth::Engine;
 use crate::text::{grouped, harmless};
 use crate::tui::motion::Motion;
@@ -45,6 +45,8 @@ pub struct Grid {
     /// Shown in place of the facts about a column.
     pub caption: Option<String>,
     pub headings: Vec<Heading>,
+    /// Its columns come from more than one table.
+    pub spans_tables: bool,
     pub rows: Vec<Vec<Value>>,
     /// How many of the first rows are there for matching.
     matching: usize,
@@ -73,6 +75,7 @@ impl Grid {
     pub fn new(engine: &Engine, query: Query) -> Self {
         static MADE: AtomicU64 = AtomicU64::new(1);
         let profile = engine.profile();
+        let table = |id| profile.schema.column(id).table;
         let heading = |&id: &ColumnId| Heading {
             name: profile.schema.column(id).name.clone(),
             origin: Some(id),
@@ -81,6 +84,7 @@ impl Grid {
         Self {
             id: MADE.fetch_add(1, Ordering::Relaxed),
             headings: query.columns.iter().map(heading).collect(),
+            spans_tables: query.columns.windows(2).any(|pair| table(pair[0]) != table(pair[1])),
             total: query.table.map(|table| profile.sample(table).total),
             query: Some(query),
             more: true,
@@ -178,12 +182,6 @@ impl Grid {
         self.headings.get(self.column)?.origin
     }
 
-    pub fn spans_tables(&self, schema: &Schema) -> bool {
-        let mut tables =
-            self.headings.iter().filter_map(|heading| Some(schema.column(heading.origin?).table));
-        tables.next().is_some_and(|first| tables.any(|table| table != first))
-    }
-
     pub fn tests(&self, column: Option<ColumnId>) -> impl Iterator<Item = &Test> {
         let wanted = self.query.iter().flat_map(|query| &query.wanted);
         wanted.filter(move |(id, _)| Some(*id) == column).map(|(_, test)| test)
@@ -201,7 +199,7 @@ impl Grid {
         match (self.more && self.bytes >= MAX_BYTES, self.matching) {
             (true, _) => format!("{size}; export to see beyond these"),
             (_, 0) => size,
-            _ => format!("{size}, matches first"),
+            (_, matching) => format!("{size}, {matching} matching on top"),
         }
     }
 }

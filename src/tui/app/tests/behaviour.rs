@@ -70,6 +70,20 @@ fn an_edit_keeps_the_answers_that_apply_and_names_the_rest() {
 }
 
 #[test]
+fn saved_answers_outlast_a_mistake_in_their_sketch() {
+    let mut rig = Rig::new(Some(Work { sketch: format!("{SKETCH} AND"), ..finished() }));
+    assert_eq!(rig.shows("cannot start").press("tab u").answers(), finished().answers);
+    assert_eq!(rig.press("e ctrl+end ctrl+w f5").result(), ["Hoar", "Rime"]);
+}
+
+#[test]
+fn unfinished_work_goes_to_the_history_when_other_work_begins() {
+    let mut rig = started();
+    let work = rig.press("n").app.work();
+    assert_eq!(rig.press("ctrl+n ctrl+r").shows("unfinished").press("enter").app.work(), work);
+}
+
+#[test]
 fn the_refinement_is_written_into_the_editor() {
     let mut rig = Rig::new(Some(finished()));
     assert!(!rig.press("w").app.editor.text().contains("??"));

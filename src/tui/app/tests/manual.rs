@@ -55,7 +55,7 @@ fn the_configuration_page_has_every_setting_and_its_examples_load() {
 }
 
 #[test]
-fn the_tutorial_s_sketches_end_in_rows() {
+fn the_tutorial_s_sketches_end_in_sql_that_runs() {
     let (_, text) = page("docs/tutorial.md");
     let sketches = blocks(&text, "sql");
     let mut rig = Rig::on(demo(), "", None);
@@ -65,6 +65,7 @@ fn the_tutorial_s_sketches_end_in_rows() {
         while rig.app.run.as_ref().expect(sketch).question().is_some() {
             rig.press("y");
         }
-        assert!(!rig.press("f").result().is_empty(), "{sketch}");
+        assert!(rig.app.finished_sql().is_some(), "{sketch}");
+        rig.shows("Result").result();
     }
 }

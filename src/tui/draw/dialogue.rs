@@ -1,0 +1,250 @@
+//! What the question pane says: what to do before starting, the question, the finished query, or
+//! why nothing fits.
+
+use std::ops::Range;
+
+use ratatui::style::Stylize;
+use ratatui::text::{Line, Span};
+use unicode_width::UnicodeWidthStr;
+
+use super::bar::NOTICEABLE;
+use super::diagram;
+use super::holes::verdict;
+use super::text::{Lines, beside, code, fit, hanging, pad, wrapped};
+use crate::sketch::Diagnostic;
+use crate::synth::{self, Claim, DeadEnd, Finished, JoinView, Question, Step};
+use crate::tui::app::{App, Run};
+use crate::tui::command::Command;
+use crate::tui::look::Look;
+use crate::tui::words::chance;
+use crate::worker::{Lane, is_filling};
+
+#[derive(Default)]
+pub struct Body {
+    pub title: String,
+    pub lines: Lines,
+    /// The rows of each line of the question.
+    pub claims: Vec<Range<usize>>,
+    /// The rows more that it would take with another line selected.
+    pub slack: usize,
+    /// A heading and lines that go to the right on a wide screen, and else below if there is room.
+    pub extra: Option<(&'static str, Lines)>,
+}
+
+/// `side` is the room for the body's extra lines.
+pub fn body(app: &App, room: usize, side: usize) -> Body {
+    let plain = |title: &str, lines| Body { title: title.into(), lines, ..Body::default() };
+    let in_view = app.is_drafting() || !app.is_edited();
+    if let Some(mistake) = app.editor.mistake.as_ref().filter(|_| in_view) {
+        return plain("Not ready yet", diagnosis(mistake, &app.look, room));
+    }
+    let Some(run) = app.run.as_ref().filter(|_| !app.is_drafting()) else {
+        return plain("Start here", welcome(app, room));
+    };
+    let working = app.worker.is_busy(Lane::Session);
+    let slow =
+        app.worker.awaited().any(|(lane, _, taken)| lane == Lane::Session && taken > NOTICEABLE);
+    match run
+        .stepped
+        .as_ref()
+        .map(|stepped| &stepped.step)
+        .filter(|_| run.current || working && !slow)
+    {
+        Some(Step::Question(question)) => asking(app, run, question, room, side),
+        Some(Step::Done(finished)) => done(app, run, finished, room, side),
+        Some(Step::Exhausted(end)) => plain("Nothing fits", dead_end(&app.look, run, end, room)),
+        _ if working => plain(
+            "Question",
+            vec![Line::styled("Looking for the next question…", app.look.theme.faint)],
+        ),
+        _ => plain(
+            "Stopped",
+            advice(&app.look, "Your answers are kept. Press @ to go on.", &[Command::Start], room),
+        ),
+    }
+}
+
+/// A sentence with a command's key in place of each `@`.
+fn advice(look: &Look, sentence: &str, commands: &[Command], room: usize) -> Lines {
+    let keys = commands.iter().map(|&command| Span::styled(look.key(command), look.theme.accent));
+    let keys = keys.chain(std::iter::repeat(Span::default()));
+    wrapped(
+        sentence
+            .split('@')
+            .zip(keys)
+            .flat_map(|(words, key)| [words.into(), key])
+            .collect::<Line>(),
+        room,
+    )
+}
+
+fn welcome(app: &App, room: usize) -> Lines {
+    use Command::{Cancel, Examples, FindValue, New, Start, Tables};
+    let say = |sentence, commands: &[Command]| advice(&app.look, sentence, commands, room);
+    let what = "Write a SELECT with ??name wherever you do not know the column, and no FROM.";
+    let then = "Press @, and a few yes/no questions find the tables, joins and columns.";
+    if app.run.as_ref().is_some_and(|run| !run.answers.is_empty()) && !app.editor.is_blank() {
+        let again = say("Press @ to start again. Answers that still apply are kept.", &[Start]);
+        return [again, say("@ returns to where you were; @ begins a new sketch.", &[Cancel, New])]
+            .concat();
+    }
+    let more = match app.is_demo() {
+        true => say(
+            "This is a demo database: @ has more examples, and @ clears the sketch.",
+            &[Examples, New],
+        ),
+        false => say(
+            "To look around first, @ searches the tables and @ finds a value.",
+            &[Tables, FindValue],
+        ),
+    };
+    [say(what, &[]), say(then, &[Start]), more].concat()
+}
+
+fn diagnosis(mistake: &Diagnostic, look: &Look, room: usize) -> Lines {
+    let mut lines =
+        hanging(Span::styled("✗ ", look.theme.error).into(), mistake.message.as_str(), room);
+    lines.extend(
+        mistake
+            .hint
+            .iter()
+            .flat_map(|hint| hanging("  ".into(), Span::styled(hint, look.theme.faint), room)),
+    );
+    lines
+}
+
+fn diagrams(joins: &[JoinView], look: &Look, room: usize) -> Lines {
+    let drawn = joins.iter().filter(|join| joins.len() > 1 || join.tables.len() > 1);
+    let each = drawn.flat_map(|join| {
+        let name = if joins.len() > 1 { format!("  ??{}  ", join.hole) } else { "  ".into() };
+        let leads =
+            [Span::styled(name.clone(), look.hole(&join.hole)), " ".repeat(name.width()).into()];
+        let lines =
+            diagram::lines(join, look, room.saturating_sub(name.width())).into_iter().enumerate();
+        lines.map(move |(row, line)| beside(leads[row.min(1)].clone().into(), line))
+    });
+    each.collect()
+}
+
+fn asking(app: &App, run: &Run, question: &Question, room: usize, side: usize) -> Body {
+    let look = &app.look;
+    let mut lines = wrapped(question.title.as_str().bold(), room);
+    lines.extend(diagrams(&question.joins, look, room));
+    // Reasons line up among the columns and among the joins, whose texts are much longer.
+    let column = |like: &Claim| {
+        let alike =
+            question.lines.iter().filter(|line| is_filling(&line.claim) == is_filling(like));
+        let widths = alike.map(|line| line.text.width() + 2);
+        widths.filter(|&width| width <= room * 3 / 5).max().unwrap_or(0)
+    };
+    let (mut claims, mut longest, mut taken) = (Vec::new(), 0, 0);
+    for (at, line) in question.lines.iter().enumerate() {
+        let [brief, full] =
+            [false, true].map(|selected| claim(line, selected, column(&line.claim), look, room));
+        let (from, growth) = (lines.len(), full.len().saturating_sub(brief.len()));
+        longest = longest.max(growth);
+        if at == run.line {
+            taken = growth;
+        }
+        lines.extend(if at == run.line { full } else { brief });
+        claims.push(from..lines.len());
+    }
+    if question.lines.iter().any(|line| matches!(line.claim, Claim::Value { .. })) {
+        lines.extend(advice(
+            look,
+            "  Press @ to pick from the column's values.",
+            &[Command::Alternatives],
+            room,
+        ));
+    }
+    let refined = &question.refined;
+    let refined = code(&refined.text, &refined.marks, app.engine.catalog().dialect, look, side);
+    let title = format!("Question {} · {} likely", run.answers.len() + 1, chance(question.chance));
+    Body {
+        title,
+        lines,
+        claims,
+        slack: longest - taken,
+        extra: Some(("The sketch after a yes", refined)),
+    }
+}
+
+/// One line of a question, with its reason from `column` on. Only when it is selected may the
+/// reason take more rows.
+fn claim(line: &synth::Line, selected: bool, column: usize, look: &Look, room: usize) -> Lines {
+    let pointer = Line::from(Span::styled(if selected { "▸ " } else { "  " }, look.theme.accent));
+    let text = Span::styled(line.text.as_str(), look.hole(line.claim.hole()));
+    let reason = Span::styled(line.reason.clone(), look.theme.faint);
+    let lead = beside(pointer.clone(), pad(text.clone(), column.max(text.width() + 2)));
+    if lead.width() + reason.width() <= room || !selected && lead.width() + 12 <= room {
+        return vec![fit(beside(lead, reason), room)];
+    }
+    if selected && lead.width() <= room * 2 / 3 {
+        return hanging(lead, reason, room);
+    }
+    let beneath =
+        (selected && !line.reason.is_empty()).then(|| hanging("    ".into(), reason, room));
+    [hanging(pointer, text, room), beneath.unwrap_or_default()].concat()
+}
+
+fn done(app: &App, run: &Run, finished: &Finished, room: usize, side: usize) -> Body {
+    let (look, theme) = (&app.look, &app.look.theme);
+    let mut lines = Vec::new();
+    for warning in &run.review.warnings {
+        let mut text = Line::from(Span::styled(warning.message.as_str(), theme.warning));
+        if warning.fix.is_some() && warning.fix.as_ref() == run.fix() {
+            text.extend([
+                " Press ".into(),
+                Span::styled(look.key(Command::Fix), theme.accent),
+                " to fix it.".into(),
+            ]);
+        }
+        lines.extend(hanging(Span::styled("! ", theme.warning.bold()).into(), text, room));
+    }
+    lines.extend(code(&finished.sql, &finished.marks, app.engine.catalog().dialect, look, room));
+    for hint in &run.review.hints {
+        let written = run.sketch.get(hint.span.clone()).unwrap_or_default();
+        let score = match hint.exact {
+            Some(exact) => format!("scores {exact:.2} of {} on these rows", hint.out_of),
+            None => format!("scores {:.2} of {} on its table", hint.precomputed, hint.out_of),
+        };
+        lines.extend(wrapped(
+            vec![
+                Span::styled(format!("{{{written}}} "), theme.constraint),
+                Span::styled(score, theme.faint),
+            ],
+            room,
+        ));
+    }
+    let joins = diagrams(&finished.joins, look, side);
+    Body {
+        title: "✓ Your query".into(),
+        lines,
+        extra: (!joins.is_empty()).then_some(("How it joins", joins)),
+        ..Body::default()
+    }
+}
+
+fn dead_end(look: &Look, run: &Run, end: &DeadEnd, room: usize) -> Lines {
+    let mut lines = wrapped(Span::styled(end.message.as_str(), look.theme.warning), room);
+    if let Some((at, answer)) = end.answer.and_then(|at| Some((at, run.answers.get(at)?))) {
+        let lead = Line::from(vec![format!("  Answer {} ", at + 1).into(), verdict(answer, look)]);
+        lines.extend(hanging(lead, answer.to_string(), room));
+    }
+    if let Some(part) = end.span.clone().and_then(|span| run.sketch.get(span)) {
+        lines.extend(hanging("  In the sketch: ".into(), part.underlined(), room));
+    }
+    lines.extend(match run.answers.is_empty() {
+        true => advice(look, "Press @ to change the sketch.", &[Command::Edit], room),
+        false => {
+            let keys = [Command::Answers, Command::Undo, Command::Edit];
+            advice(
+                look,
+                "Press @ to withdraw an answer, @ to undo the last, or @ to edit.",
+                &keys,
+                room,
+            )
+        }
+    });
+    lines
+}
