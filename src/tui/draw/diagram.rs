@@ -3,12 +3,16 @@
 
 use ratatui::style::{Style, Stylize};
 use ratatui::text::{Line, Span};
+use unicode_width::UnicodeWidthStr;
 
-use super::text::{Lines, beside, fit, hanging};
+use super::text::{Lines, beside, fit, hanging, pad};
 use crate::synth::{EdgeView, JoinView};
 use crate::tui::look::Look;
 
-/// Ways to draw, from the most telling to the narrowest.
+/// Ends a row whose chain goes on below.
+const TURN: &str = " …";
+
+/// A way to draw. Of those that fit in the fewest rows, the first of `MANNERS` is used.
 #[derive(Clone, Copy)]
 struct Manner {
     /// Edges carry their columns.
@@ -55,12 +59,10 @@ pub fn lines(join: &JoinView, look: &Look, room: usize) -> Lines {
         .min_by_key(|&table| std::cmp::Reverse(Node::grow(join, table, &mut seen.clone()).depth))
     {
         let tree = Node::grow(join, root, &mut seen);
-        let draw = |manner| Drawing { join, look, manner }.block(&tree, room);
-        let fitting = MANNERS
-            .into_iter()
-            .map(draw)
-            .find(|lines| lines.iter().all(|line| line.width() <= room));
-        lines.extend(fitting.unwrap_or_else(|| draw(MANNERS[3])));
+        let draw = |manner| Drawing { join, look, manner }.tree(&tree, room);
+        let fits = |lines: &Lines| lines.iter().all(|line| line.width() <= room);
+        let shortest = MANNERS.into_iter().map(draw).filter(fits).min_by_key(Vec::len);
+        lines.extend(shortest.unwrap_or_else(|| draw(MANNERS[3])));
     }
     if let (Some(false), Some(line)) = (join.complete, lines.last_mut()) {
         line.push_span(Span::styled("  and more", look.theme.faint));
@@ -76,6 +78,20 @@ pub fn lines(join: &JoinView, look: &Look, room: usize) -> Lines {
     lines
 }
 
+/// The part of a chain that is left for another row, and what leads to it.
+type Rest<'a> = Option<(Line<'static>, &'a Node<'a>)>;
+
+/// A block to the right of `lead`, with `guide` running down beneath that.
+fn led(
+    lead: Line<'static>,
+    guide: Line<'static>,
+    block: Lines,
+) -> impl Iterator<Item = Line<'static>> {
+    let under = pad(guide, lead.width());
+    let leads = std::iter::once(lead).chain(std::iter::repeat(under));
+    leads.zip(block).map(|(lead, line)| beside(lead, line))
+}
+
 struct Drawing<'a> {
     join: &'a JoinView,
     look: &'a Look,
@@ -83,23 +99,38 @@ struct Drawing<'a> {
 }
 
 impl Drawing<'_> {
-    fn block(&self, node: &Node, room: usize) -> Lines {
+    /// Where the longest chain meets the right edge, it goes on from the left of a new row.
+    fn tree(&self, root: &Node, room: usize) -> Lines {
+        let (mut lines, mut next) = (Lines::new(), Some((Line::default(), root)));
+        while let Some((lead, node)) = next.take() {
+            let block = self.block(node, room.saturating_sub(lead.width()), Some(&mut next));
+            lines.extend(led(lead, " ".into(), block));
+        }
+        lines
+    }
+
+    /// `rest` is given along the longest chain, to take what its row has no room for.
+    fn block<'n>(&self, node: &'n Node, room: usize, mut rest: Option<&mut Rest<'n>>) -> Lines {
+        let guide = |symbol| Line::from(Span::styled(symbol, self.look.theme.faint));
         let mut lines = vec![self.table(node.table)];
         for (at, (edge, child)) in node.children.iter().enumerate() {
             let link = self.edge(edge, node.table);
             let inline = at == 0 && self.manner.chains;
+            let turn = if child.children.is_empty() { 0 } else { TURN.width() };
+            let needs =
+                lines[0].width() + 1 + link.width() + self.table(child.table).width() + turn;
+            if let Some(rest) = rest.take_if(|_| inline && needs > room) {
+                lines[0].extend(guide(TURN));
+                *rest = Some((beside(guide("… "), link), child));
+                continue;
+            }
             let last = at + 1 == node.children.len();
-            let guide =
-                |symbol: &'static str| Line::from(Span::styled(symbol, self.look.theme.faint));
             let lead = match lines.pop_if(|_| inline) {
                 Some(name) => beside(beside(name, " "), link),
                 None => beside(guide(if last { "└" } else { "├" }), link),
             };
-            let indent = lead.width();
-            let under = beside(guide(if last { " " } else { "│" }), " ".repeat(indent - 1));
-            let leads = std::iter::once(lead).chain(std::iter::repeat(under));
-            let block = self.block(child, room.saturating_sub(indent));
-            lines.extend(leads.zip(block).map(|(lead, line)| beside(lead, line)));
+            let block = self.block(child, room.saturating_sub(lead.width()), rest.take());
+            lines.extend(led(lead, guide(if last { " " } else { "│" }), block));
         }
         lines
     }

@@ -36,7 +36,7 @@ pub fn lines(profile: &Profile, column: ColumnId, look: &Look, rows: usize) -> L
         let sampled = if profile.sample(about.table).whole {
             String::new()
         } else {
-            format!("in a sample of {}: ", summary.rows)
+            format!("sample of {}: ", summary.rows)
         };
         let nulls = if summary.nulls == 0 {
             "no nulls".into()

@@ -9,6 +9,7 @@ use super::holes::verdict;
 use super::text::{put, row_of};
 use super::{Border, SIDES, WIDE, hidden, inside, side_width};
 use crate::tui::app::{App, Pane, Target};
+use crate::tui::command::Command;
 use crate::tui::motion::scroll;
 use crate::tui::words::counted;
 
@@ -67,7 +68,11 @@ pub fn draw(buffer: &mut Buffer, mut area: Rect, app: &mut App) {
         .iter()
         .map(|answer| verdict(answer, &app.look));
     let count = (!answers.is_empty()).then(|| counted(answers.len() as u64, "answer").into());
-    let foot = Span::styled(hidden(top, lines.len(), height), app.look.theme.warning);
+    let mut foot = hidden(top, lines.len(), height);
+    if !foot.is_empty() && !app.zoomed && app.focus == Pane::Question {
+        foot += &format!("; {} shows all", app.look.key(Command::Zoom));
+    }
+    let foot = Span::styled(foot, app.look.theme.warning);
     let border =
         Border::of_pane(app, Pane::Question, title).aside(trail.chain(count).collect::<Line>());
     let place = border.foot(foot).draw(buffer, area);

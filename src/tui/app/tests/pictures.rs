@@ -133,6 +133,22 @@ fn branches_repeated_tables_and_inferred_joins_are_legible() {
 }
 
 #[test]
+fn a_chain_too_long_for_one_row_goes_on_in_the_next() {
+    let join = JoinView {
+        hole: "from".into(),
+        tables: (0..8).map(|at| (used(&format!("long_table_{at}")), true)).collect(),
+        edges: (1..8).map(|at| edge([at, at - 1], ("parent_id", "id"), true)).collect(),
+        complete: None,
+    };
+    let mut rig = Rig::new(None);
+    rig.write(SKETCH)
+        .press("f5")
+        .pose(Step::Question(Question { joins: vec![join], ..question() }));
+    rig.shows("long_table_0 ━━< long_table_1 ━━< long_table_2 ━━< long_table_3 …");
+    rig.shows("… ━━< long_table_4 ━━< long_table_5 ━━< long_table_6 ━━< long_table_7");
+}
+
+#[test]
 fn changing_your_mind() {
     let mut rig = Rig::new(Some(finished()));
     rig.press("a up").picture("changing_the_answers").press("esc");
