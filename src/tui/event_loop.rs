@@ -58,6 +58,7 @@ pub fn run(launch: Launch) -> Result<Option<String>, Error> {
         early.into_iter().for_each(|event| app.update(Input::Terminal(event)));
     }
     let outcome = events.serve(&mut app, &mut screen);
+    app.after_frame();
     drop(screen);
     outcome?;
     Ok(app.finished_sql().map(String::from))
@@ -152,23 +153,25 @@ impl Loop {
     }
 
     fn serve(&self, app: &mut App, screen: &mut Screen) -> io::Result<()> {
+        let mut last_key = Instant::now();
         loop {
             screen.draw(|frame| draw::app(frame, app))?;
-            let next_frame = Instant::now() + FRAME;
+            app.after_frame();
+            let mut due = Instant::now() + FRAME;
             let mut wake = match app.worker.awaited().next() {
                 Some(_) => self.wakes.recv_timeout(TICK).ok(),
                 None => self.wakes.recv().ok(),
             };
-            // A flood of input is drawn now and then, but never left half handled.
-            let overdue = Instant::now() + FRAME;
             while let Some(now) = wake {
+                // A key is drawn at once, unless it is one of a burst.
+                if matches!(now, Wake::Input(Input::Terminal(_))) {
+                    due = due.min(std::mem::replace(&mut last_key, Instant::now()) + FRAME);
+                }
                 if !self.handle(now, app, screen)? {
                     return Ok(());
                 }
-                let wait = next_frame.saturating_duration_since(Instant::now());
-                wake = (Instant::now() < overdue)
-                    .then(|| self.wakes.recv_timeout(wait).ok())
-                    .flatten();
+                let wait = due.checked_duration_since(Instant::now());
+                wake = wait.and_then(|wait| self.wakes.recv_timeout(wait).ok());
             }
         }
     }
@@ -182,6 +185,8 @@ impl Loop {
             Wake::End => return Ok(false),
         }
         for effect in std::mem::take(&mut app.effects) {
+            // Some effects hold up the next frame for long, and the work should be saved first.
+            app.after_frame();
             match effect {
                 Effect::Copy(text) => screen.copy(&text)?,
                 Effect::Edit(text) => {

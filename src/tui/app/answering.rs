@@ -10,7 +10,7 @@ use crate::tui::editor::hole_names;
 use crate::tui::motion::Motion;
 use crate::tui::overlay::{Picker, lists};
 use crate::tui::viewer::Viewer;
-use crate::tui::words::counted;
+use crate::tui::words::{counted, subject};
 use crate::worker::{Act, Answered, Lane, Request, Stepped};
 
 /// A started sketch. The worker has the session; this is enough to show it and to replay it.
@@ -174,7 +174,7 @@ impl App {
         let kept = format!("Kept {}.", counted(run.answers.len() as u64, "answer"));
         if !dropped.is_empty() {
             let verdict = |answer: &Answer| {
-                format!("{} to “{answer}”", if answer.yes { "yes" } else { "no" })
+                format!("{} to “{}”", if answer.yes { "yes" } else { "no" }, subject(answer))
             };
             let dropped: Vec<String> = dropped.iter().map(verdict).collect();
             let note = format!("{kept} Dropped: {}.", dropped.join("; "));

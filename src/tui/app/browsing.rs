@@ -42,7 +42,7 @@ impl App {
     }
 
     /// Asks for the next page of each grid on the screen that is short of rows.
-    pub fn load_visible_rows(&mut self) {
+    pub(super) fn load_visible_rows(&mut self) {
         for (slot, lane) in LANES.into_iter().enumerate() {
             let grid = self.grid_for(lane);
             let (id, wanted) = grid.map_or((0, None), |grid| (grid.id, grid.wanted()));

@@ -89,6 +89,7 @@ pub struct App {
     pub editor: Editor,
     /// The holes of the text in the editor, before it is started.
     pub draft: Vec<HoleView>,
+    draft_is_stale: bool,
     pub run: Option<Run>,
     /// The selected hole.
     pub hole: usize,
@@ -136,6 +137,7 @@ impl App {
             engine,
             worker,
             draft: Vec::new(),
+            draft_is_stale: false,
             run: None,
             hole: 0,
             overlay: None,
@@ -174,9 +176,20 @@ impl App {
         self.catch_up();
     }
 
-    /// Starts whatever background work the state now calls for.
     fn catch_up(&mut self) {
         self.refresh_editor();
+        self.load_visible_rows();
+    }
+
+    /// Starts the background work that a key calls for but that its frame should not compete with.
+    pub fn after_frame(&mut self) {
+        if std::mem::take(&mut self.draft_is_stale)
+            && self.editor.mistake.is_none()
+            && self.is_edited()
+        {
+            let (sketch, earlier) = (self.editor.text().to_owned(), self.earlier_work());
+            self.worker.send(Request::Draft { engine: self.engine.clone(), sketch, earlier });
+        }
         self.autosave();
         self.load_visible_rows();
     }
@@ -192,11 +205,9 @@ impl App {
         let started = self.run.iter().flat_map(|run| &run.names).map(String::as_str);
         self.look.colour_holes(started.chain(hole_names(&self.editor.stretches)));
         self.worker.stop(Lane::Draft);
+        self.draft_is_stale = !self.editor.is_blank();
         if self.editor.is_blank() {
             self.draft.clear();
-        } else if self.editor.mistake.is_none() && self.is_edited() {
-            let (sketch, earlier) = (self.editor.text().to_owned(), self.earlier_work());
-            self.worker.send(Request::Draft { engine: self.engine.clone(), sketch, earlier });
         }
     }
 

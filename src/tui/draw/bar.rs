@@ -6,7 +6,7 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
 
-use super::text::{Lines, cells, fit, hanging, put};
+use super::text::{Lines, abridged, cells, fit, hanging, put};
 use crate::tui::app::{App, Pane, Target};
 use crate::tui::command::Command;
 use crate::tui::look::Look;
@@ -22,15 +22,12 @@ const MESSAGE_ROWS: usize = 3;
 
 pub fn status(app: &App, room: usize) -> Lines {
     let theme = &app.look.theme;
-    let mut lines = app.message.as_ref().map_or_else(Vec::new, |message| {
+    let lines = app.message.as_ref().map_or_else(Vec::new, |message| {
         let (sign, style) =
             if message.is_error { (" ✗ ", theme.error) } else { (" • ", theme.warning) };
         hanging(Span::styled(sign, style).into(), Span::styled(&message.text, style), room - 1)
     });
-    if lines.len() > MESSAGE_ROWS {
-        lines.truncate(MESSAGE_ROWS);
-        lines[MESSAGE_ROWS - 1].push_span("…");
-    }
+    let mut lines = abridged(lines, MESSAGE_ROWS);
     lines.extend(progress(&app.worker, &app.look));
     lines
 }

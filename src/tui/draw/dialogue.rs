@@ -16,7 +16,7 @@ use crate::synth::{self, Claim, DeadEnd, Finished, JoinView, Question, Step};
 use crate::tui::app::{App, Run};
 use crate::tui::command::Command;
 use crate::tui::look::Look;
-use crate::tui::words::chance;
+use crate::tui::words::{chance, subject};
 use crate::worker::{Lane, is_filling};
 
 #[derive(Default)]
@@ -229,7 +229,7 @@ fn dead_end(look: &Look, run: &Run, end: &DeadEnd, room: usize) -> Lines {
     let mut lines = wrapped(Span::styled(end.message.as_str(), look.theme.warning), room);
     if let Some((at, answer)) = end.answer.and_then(|at| Some((at, run.answers.get(at)?))) {
         let lead = Line::from(vec![format!("  Answer {} ", at + 1).into(), verdict(answer, look)]);
-        lines.extend(hanging(lead, answer.to_string(), room));
+        lines.extend(hanging(lead, subject(answer), room));
     }
     if let Some(part) = end.span.clone().and_then(|span| run.sketch.get(span)) {
         lines.extend(hanging("  In the sketch: ".into(), part.underlined(), room));

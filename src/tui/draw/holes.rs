@@ -7,7 +7,7 @@ use ratatui::style::Stylize;
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
-use super::text::{Lines, beside, fit, hanging, pad, put, row_of, wrapped};
+use super::text::{Lines, abridged, beside, fit, hanging, pad, put, row_of, wrapped};
 use super::{Border, hidden, inside};
 use crate::sketch::HoleKind;
 use crate::synth::{Answer, Claim, HoleView};
@@ -15,7 +15,7 @@ use crate::tui::app::{App, Pane, Target};
 use crate::tui::command::Command;
 use crate::tui::look::Look;
 use crate::tui::motion::scroll;
-use crate::tui::words::chance;
+use crate::tui::words::{chance, subject};
 
 pub fn draw(buffer: &mut Buffer, mut area: Rect, app: &mut App, wide: bool) {
     if wide && app.run.as_ref().is_some_and(|run| !run.answers.is_empty()) {
@@ -106,13 +106,12 @@ fn draw_answers(buffer: &mut Buffer, area: Rect, app: &mut App) {
     let answers = app.run.iter().flat_map(|run| &run.answers);
     let place = inside(area);
     let (room, height) = (usize::from(place.width), usize::from(place.height));
-    let wrap = |answer| hanging(verdict(answer, &app.look).into(), answer.to_string(), room);
-    let mut lines: Lines = answers.clone().flat_map(wrap).collect();
-    if lines.len() > height {
-        lines = answers
-            .map(|answer| beside(verdict(answer, &app.look).into(), answer.to_string()))
-            .collect();
-    }
+    let wrap = |answer| hanging(verdict(answer, &app.look).into(), subject(answer), room);
+    let wrapped: Vec<Lines> = answers.map(wrap).collect();
+    let fits =
+        |most: &usize| wrapped.iter().map(|rows| rows.len().min(*most)).sum::<usize>() <= height;
+    let most = (1..=height).rfind(fits).unwrap_or(1);
+    let lines: Lines = wrapped.into_iter().flat_map(|rows| abridged(rows, most)).collect();
     let top = lines.len().saturating_sub(height);
     Border::new(&app.look, "Answers", false)
         .foot(hidden(top, lines.len(), height))

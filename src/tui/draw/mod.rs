@@ -59,8 +59,6 @@ pub fn app(frame: &mut Frame, app: &mut App) {
     overlay::draw(frame, body, app);
     put(frame.buffer_mut(), note, status);
     bar::draw_keys(frame.buffer_mut(), keys, app);
-    // Only now is it known which grids are in view.
-    app.load_visible_rows();
 }
 
 /// The question gets the rows that it needs and the viewer the rest. Shares are of the whole

@@ -106,6 +106,16 @@ pub fn hanging<'a>(lead: Line<'static>, rest: impl Into<Line<'a>>, room: usize) 
         .collect()
 }
 
+/// At most this many of the lines, ending in an ellipsis if there were more.
+pub fn abridged(mut lines: Lines, most: usize) -> Lines {
+    let cut = lines.len() > most;
+    lines.truncate(most);
+    if let Some(last) = lines.last_mut().filter(|_| cut) {
+        last.push_span("…");
+    }
+    lines
+}
+
 /// A sketch or SQL in colour. Each filling has its hole's colour, and a new one is underlined.
 pub fn code(text: &str, marks: &[Mark], dialect: Dialect, look: &Look, room: usize) -> Lines {
     let stretches = sketch::highlight(text, dialect)

@@ -9,7 +9,7 @@ use crate::synth::{Alternative, Answer};
 use crate::tui::command::{Command, Group};
 use crate::tui::look::Look;
 use crate::tui::viewer::{Place, cell_text};
-use crate::tui::words::{chance, counted};
+use crate::tui::words::{chance, counted, subject};
 use crate::worker::Hit;
 
 pub fn alternatives(found: Vec<Alternative>) -> Vec<Item> {
@@ -23,7 +23,12 @@ pub fn alternatives(found: Vec<Alternative>) -> Vec<Item> {
 /// The answers in order, with the one most likely to be mistaken selected, or else the last.
 pub fn answers(answers: &[Answer], suspect: Option<usize>) -> Picker {
     let item = |(at, answer): (usize, &Answer)| {
-        let label = format!("{} {} {answer}", at + 1, if answer.yes { "✓ yes" } else { "✗ no " });
+        let label = format!(
+            "{} {} {}",
+            at + 1,
+            if answer.yes { "✓ yes" } else { "✗ no " },
+            subject(answer)
+        );
         Item::new(
             label,
             if suspect == Some(at) { "look at this one" } else { "" },

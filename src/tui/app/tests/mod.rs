@@ -112,10 +112,12 @@ impl Rig {
 
     /// Waits until the worker has nothing left to do.
     fn settle(&mut self) -> &mut Self {
+        self.app.after_frame();
         while !self.app.worker.is_idle() {
             let event =
                 self.events.recv_timeout(Duration::from_secs(60)).expect("the worker replies");
             self.app.update(Input::Worker(event));
+            self.app.after_frame();
         }
         self
     }
