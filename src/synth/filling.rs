@@ -6,26 +6,42 @@ use super::world::World;
 use crate::db::{ColumnId, TableId};
 use crate::sketch::{ColumnFill, Filling, Hole, JoinFill, Sketch, SourceId, TableUse};
 
-/// A short alias from the table's initials that is no keyword and that nothing else has.
-pub fn fresh_alias(
+/// A short alias that is no keyword and that no other use has: the table's initials or first
+/// letters, or for a further use of a table its first alias with a number.
+pub fn fresh_alias<'a>(
     world: &World,
     sketch: &Sketch,
     table: TableId,
-    is_taken: impl Fn(&str) -> bool,
+    taken: impl Iterator<Item = (TableId, &'a String)> + Clone,
 ) -> String {
-    let initials = world
-        .table_words(table)
-        .iter()
-        .filter_map(|word| word.chars().next().filter(char::is_ascii_lowercase));
-    let stem = Some(initials.take(3).collect::<String>())
+    let words = world.table_words(table);
+    let letters = |letters: &mut dyn Iterator<Item = char>, count| {
+        letters.filter(char::is_ascii_lowercase).take(count).collect::<String>()
+    };
+    let initials = letters(&mut words.iter().filter_map(|word| word.chars().next()), 3);
+    let earlier = taken
+        .clone()
+        .find(|(of, alias)| *of == table && alias.len() <= 3)
+        .map(|(_, alias)| alias.to_lowercase());
+    let plain = match earlier {
+        Some(earlier) => vec![earlier],
+        None if initials.is_empty() => vec!["t".to_owned()],
+        None => vec![
+            initials,
+            letters(&mut words.concat().chars(), 2),
+            letters(&mut words.concat().chars(), 3),
+        ],
+    };
+    let stem = Some(letters(&mut plain[0].chars(), 3))
         .filter(|stem| !stem.is_empty())
         .unwrap_or_else(|| "t".to_owned());
     let is_free = |alias: &String| {
-        !is_taken(alias)
+        taken.clone().all(|(_, other)| other != alias)
             && !sketch.reserved.contains(alias)
             && world.catalog.dialect.quote(alias) == *alias
     };
-    std::iter::once(stem.clone())
+    plain
+        .into_iter()
         .chain((2..).map(|number| format!("{stem}{number}")))
         .find(is_free)
         .unwrap_or(stem)
@@ -81,19 +97,19 @@ pub fn pointed_fills(world: &World, sketch: &Sketch, refinement: &Refinement) ->
 
 pub fn filling(world: &World, sketch: &Sketch, refinement: &Refinement) -> Filling {
     // Answers carried over from another sketch may use an alias that this one has taken.
-    let mut taken: Vec<String> = Vec::new();
+    let mut taken: Vec<(TableId, String)> = Vec::new();
     let mut alias_for = |table: TableId, wanted: &String, pinned: bool| {
-        let clashes =
-            !pinned && (taken.contains(wanted) || sketch.reserved.contains(&wanted.to_lowercase()));
-        let in_use = |alias: &str| {
-            taken
-                .iter()
-                .chain(refinement.parts.iter().flat_map(|part| &part.aliases))
-                .any(|used| used == alias)
-        };
+        let clashes = !pinned
+            && (taken.iter().any(|(_, alias)| alias == wanted)
+                || sketch.reserved.contains(&wanted.to_lowercase()));
+        let claimed = refinement
+            .parts
+            .iter()
+            .flat_map(|part| part.tree.tables.iter().copied().zip(&part.aliases));
+        let in_use = claimed.chain(taken.iter().map(|(table, alias)| (*table, alias)));
         let alias =
             if clashes { fresh_alias(world, sketch, table, in_use) } else { wanted.clone() };
-        taken.push(alias.clone());
+        taken.push((table, alias.clone()));
         alias
     };
     let joins = refinement.parts.iter().map(|part| {

@@ -268,9 +268,11 @@ impl Writer<'_> {
     fn table(&mut self, source: SourceId, node: usize) -> TableRef {
         let (model, table) = (self.draft.model, self.draft.completion.trees[source.0].tables[node]);
         let alias = self.alias(source, node).unwrap_or_else(|| {
-            let alias = fresh_alias(&model.world, &model.sketch, table, |alias| {
-                self.aliases.iter().flatten().any(|(_, taken)| taken == alias)
+            let sources = self.aliases.iter().zip(&self.draft.completion.trees);
+            let taken = sources.flat_map(|(aliases, tree)| {
+                aliases.iter().map(|(node, alias)| (tree.tables[*node], alias))
             });
+            let alias = fresh_alias(&model.world, &model.sketch, table, taken);
             self.aliases[source.0].push((node, alias.clone()));
             alias
         });

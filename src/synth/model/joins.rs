@@ -152,18 +152,21 @@ impl Model {
         tally: &mut impl Tally,
     ) {
         let ((earlier, left), (later, right)) = (first, second);
-        if shape.tree.same(left, right) {
+        let classes = [left, right].map(|place| shape.tree.class(place));
+        if left == right || (classes[0].is_some() && classes[0] == classes[1]) {
             // A name that the user wrote beside a hole may well be the hole's column.
             let both_holes =
                 [earlier, later].iter().all(|&hole| self.sketch.holes[hole].named.is_none());
             return tally.flag(Signal::SameColumn, both_holes);
         }
         tally.flag(Signal::TwinColumn, left.column == right.column);
-        if shape
-            .tree
-            .equals(left)
-            .any(|left| shape.tree.equals(right).any(|right| left.node == right.node))
-        {
+        let meet = || {
+            shape
+                .tree
+                .equals(left)
+                .any(|left| shape.tree.equals(right).any(|right| left.node == right.node))
+        };
+        if left.node == right.node || (classes != [None; 2] && meet()) {
             tally.add(Signal::SameTable, 1.0);
             tally.flag(
                 Signal::GroupedTogether,

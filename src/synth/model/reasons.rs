@@ -126,8 +126,8 @@ impl Model {
         let table = name.explained_by(self.world.table_words(self.world.table_of(column)));
         match (own, table) {
             (0.0, 0.0) => None,
-            _ if own >= table => Some("its name is like the hole's"),
-            _ => Some("its table's name is like the hole's"),
+            _ if own >= table => Some("the names match"),
+            _ => Some("the table's name matches"),
         }
     }
 }

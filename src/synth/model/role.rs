@@ -95,7 +95,7 @@ impl Role {
     pub fn reason(self, world: &World, column: ColumnId) -> Option<&'static str> {
         let (traits, kind) = (world.traits(column), world.profile.summary(column).kind);
         match kind {
-            _ if traits.label && !self.measured => Some("it names the table's rows"),
+            _ if traits.label && !self.measured => Some("a name or title"),
             _ if self.measured
                 && kind.is_number()
                 && !traits.identifier

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::draw::Drawn;
-use super::scope::Scope;
-use super::{Roulette, log_sum};
+use super::scope::{Domain, Scope};
+use super::{FEWEST, Roulette, log_sum};
 use crate::db::{self, Cancel};
-use crate::sketch::{HoleKind, Operand, SourceId};
+use crate::sketch::{HoleId, Operand, SourceId};
 use crate::synth::completion::Completion;
 use crate::synth::ledger::Ledger;
 use crate::synth::model::Model;
@@ -100,6 +100,7 @@ impl<'a> Combiner<'a> {
             .map(|domain| domain.hole)
             .filter(|&hole| model.sketch.holes[hole].sources.len() > 1);
         let shared: Vec<(usize, bool)> = shared.map(|hole| (hole, later(hole))).collect();
+        let waiting = self.waiting(source);
         let mut pairs = Vec::new();
         for partial in partials {
             for (drawn, meets) in list.iter().zip(&meets) {
@@ -124,7 +125,7 @@ impl<'a> Combiner<'a> {
                 };
                 let cross =
                     model.weights.score(|tally| model.cross_signals(tree_of, fill_of, tally));
-                let expected = if is_last { 0.0 } else { self.expected(source, fill_of) };
+                let expected = self.expected(&waiting, fill_of);
                 pairs.push((
                     partial,
                     drawn,
@@ -136,7 +137,7 @@ impl<'a> Combiner<'a> {
         }
         let threshold = threshold(
             pairs.iter().map(|pair| pair.4).collect(),
-            if is_last { self.most } else { self.most / 3 },
+            if is_last { self.most } else { self.most.div_ceil(3).max(FEWEST) },
         );
         let mut roulette = Roulette::new(model.world.settings.seed);
         let joined = pairs.into_iter().filter_map(|(partial, drawn, meets, cross, weight)| {
@@ -158,36 +159,54 @@ impl<'a> Combiner<'a> {
         joined.collect()
     }
 
-    /// A guess at what the sources after this one will add: the holes left to them, and the ties
-    /// that reach into them.
-    fn expected(&self, source: SourceId, fill_of: impl Fn(usize) -> Option<Fill>) -> f64 {
+    /// The holes of the sources so far that a later source could fill, or is tied to.
+    fn waiting(&self, source: SourceId) -> Vec<(SourceId, &Domain)> {
         let holes = &self.model.sketch.holes;
-        let is_open = |side: &Operand| matches!(side, Operand::Hole(hole) if holes[hole.0].kind == HoleKind::Column && fill_of(hole.0).is_none());
+        let reaches_later = |side: &Operand| matches!(side, Operand::Hole(hole) if holes[hole.0].sources.iter().any(|other| *other > source));
         let waits = |hole: usize| {
-            self.model.ties.iter().any(|tie| {
-                tie.sides.iter().any(is_open)
-                    && tie
-                        .sides
-                        .iter()
-                        .any(|side| matches!(side, Operand::Hole(own) if own.0 == hole))
-            })
+            let own = Operand::Hole(HoleId(hole));
+            reaches_later(&own)
+                || self
+                    .model
+                    .ties
+                    .iter()
+                    .any(|tie| tie.sides.contains(&own) && tie.sides.iter().any(reaches_later))
         };
-        let mut expected = 0.0;
-        for scope in &self.scopes[..=source.0] {
-            for domain in &scope.domains {
-                let is_first = || holes[domain.hole].sources.iter().min() == Some(&scope.source);
-                expected += match fill_of(domain.hole) {
-                    Some(Fill::Column { source, column, .. })
-                        if source == scope.source && waits(domain.hole) =>
-                    {
-                        domain.guide[column.0]
-                    }
-                    None if is_first() => domain.elsewhere,
-                    _ => 0.0,
-                };
+        let domains = self.scopes[..=source.0]
+            .iter()
+            .flat_map(|scope| scope.domains.iter().map(|domain| (scope.source, domain)));
+        domains.filter(|(_, domain)| waits(domain.hole)).collect()
+    }
+
+    /// A guess at what the later sources will add for those holes.
+    fn expected(
+        &self,
+        waiting: &[(SourceId, &Domain)],
+        fill_of: impl Fn(usize) -> Option<Fill>,
+    ) -> f64 {
+        let guess = |&(own, domain): &(SourceId, &Domain)| match fill_of(domain.hole) {
+            Some(Fill::Column { source, column, .. })
+                if source == own && !self.is_resolved(domain.hole, &fill_of) =>
+            {
+                domain.guide[column.0]
             }
-        }
-        expected
+            None if self.model.sketch.holes[domain.hole].sources.iter().min() == Some(&own) => {
+                domain.elsewhere
+            }
+            _ => 0.0,
+        };
+        waiting.iter().map(guess).sum()
+    }
+
+    /// Whether all the holes that this one is tied to are filled, so that its ties have been scored.
+    fn is_resolved(&self, hole: usize, fill_of: impl Fn(usize) -> Option<Fill>) -> bool {
+        let is_filled =
+            |side: &Operand| !matches!(side, Operand::Hole(other) if fill_of(other.0).is_none());
+        self.model
+            .ties
+            .iter()
+            .filter(|tie| tie.sides.contains(&Operand::Hole(HoleId(hole))))
+            .all(|tie| tie.sides.iter().all(is_filled))
     }
 }
 

@@ -17,6 +17,8 @@ use crate::synth::tree::Tree;
 const TREES_EACH: usize = 2;
 const VISITS_EACH: usize = 60;
 const PASSES: usize = 24;
+/// The choices kept in memory for all the trees together, which matters when tables are very wide.
+const MOST_CHOICES: usize = 300_000;
 
 /// One source's tree, and the holes that are filled from it.
 #[derive(Clone)]
@@ -41,26 +43,26 @@ pub struct Drawer<'a> {
     scope: &'a Scope<'a>,
     waiting: &'a [Found],
     pub laid_out: Vec<Options>,
+    choices: usize,
     /// The log of the weight found, on the scale of the trees' bounds.
     pub total: f64,
 }
 
 impl<'a> Drawer<'a> {
     pub fn new(scope: &'a Scope<'a>, trees: &'a [Found]) -> Self {
-        Self { scope, waiting: trees, laid_out: Vec::new(), total: f64::NEG_INFINITY }
+        Self { scope, waiting: trees, laid_out: Vec::new(), choices: 0, total: f64::NEG_INFINITY }
     }
 
     /// Lays out the trees that could weigh more than `floor`, given the weight laid out so far.
     fn lay_out(&mut self, most: usize, floor: impl Fn(f64) -> f64) -> f64 {
         let mut total = log_sum(self.laid_out.iter().map(|options| options.total));
-        while let Some((found, rest)) = self
-            .waiting
-            .split_first()
-            .filter(|(found, _)| found.bound > floor(total) && self.laid_out.len() < most)
-        {
+        while let Some((found, rest)) = self.waiting.split_first().filter(|(found, _)| {
+            found.bound > floor(total) && self.laid_out.len() < most && self.choices < MOST_CHOICES
+        }) {
             self.waiting = rest;
             if let Some(options) = Options::new(self.scope, found) {
                 total = log_sum([total, options.total]);
+                self.choices += options.choices.iter().map(Vec::len).sum::<usize>();
                 self.laid_out.push(options);
             }
         }

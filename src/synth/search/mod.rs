@@ -19,9 +19,14 @@ use combine::Combiner;
 use draw::{Detail, Drawer};
 use scope::Scope;
 
-/// Completions listed for a sketch, and for each source where there are several to combine.
+/// Completions listed for a sketch of the usual size, and for each source where there are several
+/// to combine.
 const LISTED: usize = 1000;
 const LISTED_EACH: usize = 300;
+/// Each completion costs more in a larger sketch, so beyond these sizes fewer are listed.
+const USUAL_HOLES: usize = 6;
+const USUAL_SOURCES: usize = 3;
+const FEWEST: usize = 20;
 /// After this many refusals, joins on unlikely inferred keys are looked at too.
 const DOUBT: usize = 3;
 
@@ -89,11 +94,17 @@ impl Posterior {
 pub fn explore(model: &Model, ledger: &Ledger, cancel: &Cancel) -> db::Result<(Posterior, Space)> {
     let scopes: Vec<Scope> =
         ledger.accepted.sources().map(|source| Scope::new(model, ledger, source)).collect();
+    let holes = scopes.iter().map(|scope| scope.domains.len()).max().unwrap_or(0);
+    let scaled = |listed: usize| {
+        (listed * USUAL_HOLES / holes.max(USUAL_HOLES) * USUAL_SOURCES
+            / scopes.len().max(USUAL_SOURCES))
+        .max(FEWEST)
+    };
     let mut outcome = (Posterior::default(), Space::new());
     for (width, bounds) in Bounds::widening(model, ledger).into_iter().enumerate() {
         let detail = match scopes.len() {
-            1 => Detail { parts: LISTED, fill_up: false },
-            _ => Detail { parts: LISTED_EACH << width, fill_up: true },
+            1 => Detail { parts: scaled(LISTED) << width, fill_up: false },
+            _ => Detail { parts: scaled(LISTED_EACH) << width, fill_up: true },
         };
         let (mut lists, mut space, mut clear_of_floor) = (Vec::new(), Space::new(), true);
         for scope in &scopes {
@@ -103,8 +114,8 @@ pub fn explore(model: &Model, ledger: &Ledger, cancel: &Cancel) -> db::Result<(P
             clear_of_floor &= drawer.total > trees.floor + 4.0;
             space.push((scope.domains.iter().map(|domain| domain.hole).collect(), drawer.laid_out));
         }
-        let (completions, total) =
-            Combiner::new(model, ledger, &scopes, LISTED).combine(&lists, cancel)?;
+        let (completions, total) = Combiner::new(model, ledger, &scopes, scaled(LISTED) << width)
+            .combine(&lists, cancel)?;
         let enough = !completions.is_empty() && (clear_of_floor || width > 0);
         outcome = (Posterior { completions, total }, space);
         if enough {
