@@ -105,7 +105,7 @@ impl Summary {
             };
             counts.entry(identity).or_insert((at, 0)).1 += 1;
             bytes += value.as_text().map_or(0, str::len);
-            if let Some(number) = value.as_number() {
+            if let Some(number) = value.as_number().filter(|number| number.is_finite()) {
                 numbers += 1;
                 range =
                     Some(range.map_or((number, number), |(low, high)| {

@@ -6,6 +6,7 @@ use std::hash::Hash;
 use super::ask::{Draft, fill_claim};
 use super::claim::Claim;
 use super::completion::Completion;
+use super::ledger::source_of;
 use super::present::Presenter;
 use super::refinement::Fill;
 use super::search::Posterior;
@@ -184,8 +185,7 @@ impl Presenter<'_> {
     pub fn holes(&self, posterior: &Posterior) -> Vec<HoleView> {
         let (sketch, accepted) = (&self.model.sketch, &self.ledger.accepted);
         let view = |(at, hole): (usize, &crate::sketch::Hole)| {
-            let source =
-                sketch.sources.iter().position(|source| source.hole.is_some_and(|own| own.0 == at));
+            let source = source_of(sketch, at).map(|source| source.0);
             let (shown, settled, candidates) = match (hole.kind, source) {
                 (HoleKind::Table, Some(source)) => {
                     let part = &accepted.parts[source];

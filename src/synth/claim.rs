@@ -56,11 +56,14 @@ impl Claim {
         }
     }
 
-    /// The uses of tables that the claim puts in a join.
-    pub(crate) fn tables(&self) -> Vec<&TableRef> {
+    /// The uses of tables that the claim speaks of, each as (table, alias).
+    pub(super) fn uses(&self) -> Vec<(&str, &str)> {
         match self {
-            Self::Table { table, .. } => vec![table],
-            Self::Join { left, right, .. } => vec![left, right],
+            Self::Table { table, .. } => vec![(&table.table, &table.alias)],
+            Self::Join { left, right, .. } => {
+                vec![(&left.table, &left.alias), (&right.table, &right.alias)]
+            }
+            Self::Column { table, alias: Some(alias), within: Some(_), .. } => vec![(table, alias)],
             _ => Vec::new(),
         }
     }
@@ -102,5 +105,29 @@ pub struct Answer {
 impl std::fmt::Display for Answer {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.write_str(&self.claims.iter().map(Claim::to_string).collect::<Vec<_>>().join(", "))
+    }
+}
+
+/// Answers, split by whether they still apply.
+#[derive(Default)]
+pub(super) struct Sorted {
+    pub kept: Vec<Answer>,
+    pub dropped: Vec<Answer>,
+}
+
+impl Sorted {
+    /// Files an answer, given the claims that stay and those that go. True if any of it stands.
+    pub fn file(&mut self, answer: &Answer, stay: Vec<Claim>, go: Vec<Claim>) -> bool {
+        // "Not all of these" says nothing once one of them is gone.
+        let (stay, go) = if answer.yes || go.is_empty() {
+            (stay, go)
+        } else {
+            (Vec::new(), answer.claims.clone())
+        };
+        let stands = !stay.is_empty();
+        for (list, claims) in [(&mut self.kept, stay), (&mut self.dropped, go)] {
+            list.extend((!claims.is_empty()).then_some(Answer { yes: answer.yes, claims }));
+        }
+        stands
     }
 }

@@ -1,11 +1,12 @@
 //! Replays answers: the claims accepted, as one refinement, and each set of claims refused.
 
-use super::claim::{Answer, Claim, TableRef};
+use super::claim::{Answer, Claim, Sorted, TableRef};
 use super::refinement::{Fill, Part, Refinement};
-use super::tree::Edge;
+use super::tree::{Edge, MOST_USES};
+use super::values::value_column;
 use super::world::World;
 use crate::db::TableId;
-use crate::sketch::{HoleKind, Literal, Sketch, SourceId};
+use crate::sketch::{HoleId, HoleKind, Literal, Sketch, SourceId};
 
 #[derive(Clone, Debug)]
 pub struct Ledger {
@@ -14,13 +15,6 @@ pub struct Ledger {
     pub refused: Vec<Refinement>,
     /// Refusals since the last yes.
     pub streak: usize,
-}
-
-/// Answers, split by whether they apply to a sketch and schema.
-#[derive(Default)]
-pub struct Sorted {
-    pub kept: Vec<Answer>,
-    pub dropped: Vec<Answer>,
 }
 
 impl Ledger {
@@ -33,25 +27,22 @@ impl Ledger {
         let mut sorted = Sorted::default();
         for answer in answers {
             let mut next = ledger.accepted.clone();
-            let (mut fit, mut misfit): (Vec<_>, Vec<_>) = answer
+            let (fit, misfit) = answer
                 .claims
                 .iter()
                 .cloned()
                 .partition(|claim| apply(&mut next, claim, world, sketch));
-            // "Not all of these" says nothing once one of them is gone.
-            if !answer.yes && (!misfit.is_empty() || ledger.accepted.implies(&next, &world.graph)) {
-                (fit, misfit) = (Vec::new(), answer.claims.clone());
-            }
-            match (fit.is_empty(), answer.yes) {
-                (true, _) => {}
-                (false, true) => (ledger.accepted, ledger.streak) = (next, 0),
-                (false, false) => {
-                    ledger.refused.push(next);
-                    ledger.streak += 1;
-                }
-            }
-            for (list, claims) in [(&mut sorted.kept, fit), (&mut sorted.dropped, misfit)] {
-                list.extend((!claims.is_empty()).then_some(Answer { yes: answer.yes, claims }));
+            let contradicts = !answer.yes && ledger.accepted.implies(&next, &world.graph);
+            let stands = if contradicts {
+                sorted.file(answer, Vec::new(), answer.claims.clone())
+            } else {
+                sorted.file(answer, fit, misfit)
+            };
+            if stands && answer.yes {
+                (ledger.accepted, ledger.streak) = (next, 0);
+            } else if stands {
+                ledger.refused.push(next);
+                ledger.streak += 1;
             }
         }
         (ledger, sorted)
@@ -83,13 +74,12 @@ pub fn hole_named(sketch: &Sketch, name: &str, kind: HoleKind) -> Option<usize> 
     sketch.holes.iter().position(|hole| hole.name == name && hole.kind == kind)
 }
 
+pub fn source_of(sketch: &Sketch, hole: usize) -> Option<SourceId> {
+    sketch.sources.iter().position(|source| source.hole == Some(HoleId(hole))).map(SourceId)
+}
+
 pub fn source_named(sketch: &Sketch, name: &str) -> Option<SourceId> {
-    let hole = hole_named(sketch, name, HoleKind::Table)?;
-    sketch
-        .sources
-        .iter()
-        .position(|source| source.hole.is_some_and(|own| own.0 == hole))
-        .map(SourceId)
+    source_of(sketch, hole_named(sketch, name, HoleKind::Table)?)
 }
 
 /// Adds a claim, unless it names what is not there or contradicts the refinement.
@@ -158,8 +148,10 @@ impl Applier<'_> {
                     })
                 };
                 let literal = if *text { Literal::Text(value.clone()) } else { number()? };
-                let slot =
-                    &mut self.refinement.values[hole_named(self.sketch, hole, HoleKind::Value)?];
+                let hole = hole_named(self.sketch, hole, HoleKind::Value)?;
+                // A value was chosen for one column, so it goes when that column does.
+                value_column(self.world, self.sketch, self.refinement, &self.sketch.holes[hole])?;
+                let slot = &mut self.refinement.values[hole];
                 (*slot.get_or_insert_with(|| literal.clone()) == literal).then_some(())
             }
         }
@@ -188,9 +180,9 @@ impl Applier<'_> {
     fn node(&mut self, source: SourceId, table: &TableRef) -> Option<usize> {
         let id = self.world.schema().table_named(&table.table)?;
         let part = &mut self.refinement.parts[source.0];
-        match part.aliases.iter().position(|alias| *alias == table.alias) {
+        match part.aliases.iter().position(|alias| alias.eq_ignore_ascii_case(&table.alias)) {
             Some(node) => (part.tree.tables[node] == id).then_some(node),
-            None if part.complete => None,
+            None if part.complete || part.tree.uses(id) >= MOST_USES => None,
             None => {
                 part.aliases.push(table.alias.clone());
                 Some(part.tree.add(id))

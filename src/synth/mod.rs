@@ -20,6 +20,7 @@ mod settings;
 mod solver;
 mod step;
 mod tree;
+mod trouble;
 mod values;
 mod world;
 

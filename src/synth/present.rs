@@ -1,7 +1,8 @@
 //! Puts claims into words and views: a question's title, lines, reasons and joins.
 
-use super::ask::fill_claim;
+use super::ask::{Draft, fill_claim};
 use super::claim::{Claim, TableRef};
+use super::completion::Completion;
 use super::filling::{filling, pointed_fills};
 use super::graph::KeyId;
 use super::ledger::{Ledger, hole_named, source_named};
@@ -24,6 +25,11 @@ pub struct Presenter<'a> {
 impl Presenter<'_> {
     pub fn with(&self, claims: &[Claim]) -> Refinement {
         self.ledger.with(claims, &self.model.world, &self.model.sketch)
+    }
+
+    /// What would stand if all of a completion were accepted.
+    pub fn whole(&self, completion: &Completion) -> Refinement {
+        self.with(&Draft::new(self.model, &self.ledger.accepted, completion).whole().claims())
     }
 
     /// One of a question's claims, with those of the others that it makes no sense without.
@@ -188,7 +194,11 @@ impl Presenter<'_> {
             if sees_several { uses.sum::<usize>() > 1 } else { uses.max() > Some(1) }
         };
         let called = |table: &str, alias: &str| {
-            if repeated(table) { format!("{table}({alias})") } else { table.to_owned() }
+            if repeated(table) && table != alias {
+                format!("{table}({alias})")
+            } else {
+                table.to_owned()
+            }
         };
         let mut shown = claim.clone();
         match &mut shown {

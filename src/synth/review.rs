@@ -1,5 +1,5 @@
-//! Checks a finished query against the data: whether it returns rows, whether its hints hold, whether
-//! a join repeats what it adds up, and whether a constant is spelled as the column spells it.
+//! Checks a finished query against the data, for what its user may not expect: no rows, a constant
+//! or hint that does not fit, groups that merge, or a join that repeats what is added up.
 
 use std::ops::ControlFlow;
 
@@ -10,8 +10,8 @@ use super::refinement::{Fill, Refinement};
 use super::step::{HintScore, Review, Warning};
 use super::tree::Edge;
 use super::values::distinct_values;
-use crate::db::{self, Budget, Cancel, ColumnId, Probe, RowSink, Test, Value};
-use crate::sketch::{Aggregate, LinkKind, Literal, Operator, SourceId, Use};
+use crate::db::{self, Budget, Cancel, ColumnId, Probe, Probed, RowSink, Test, Value};
+use crate::sketch::{Aggregate, Hole, LinkKind, Literal, Operator, SourceId, Use};
 
 /// Rows that each check may visit. A check that needs more is left out, not guessed.
 const ROWS: u64 = 3_000_000;
@@ -56,6 +56,8 @@ pub fn review(
     let mut review = Review::default();
     reviewer.constants(&mut review)?;
     reviewer.rows(sql, &mut review)?;
+    reviewer.types(&mut review);
+    reviewer.groups(&mut review);
     reviewer.repeats(&mut review);
     reviewer.hints(&mut review)?;
     Ok(review)
@@ -86,7 +88,11 @@ impl Reviewer<'_> {
             let read = sketch.constraint_rows(at, &filling, &world.catalog).map(|sql| {
                 world.profile.db.stream(&sql, Budget::Rows(ROWS), self.cancel, &mut scorer)
             });
-            let exact = read.map(attempt).transpose()?.flatten().map(|()| scorer.score());
+            let exact = read
+                .map(attempt)
+                .transpose()?
+                .flatten()
+                .and_then(|()| scorer.has_rows().then(|| scorer.score()));
             let precomputed = column_of(constraint.subject, &self.fills, sketch, world.schema())
                 .map_or(0.0, |column| self.model.precomputed(constraint, column));
             if exact.is_some() && scorer.fails() {
@@ -105,43 +111,57 @@ impl Reviewer<'_> {
         Ok(())
     }
 
+    /// Each column hole with its column.
+    fn columns(&self) -> impl Iterator<Item = (usize, &Hole, ColumnId)> {
+        let holes = self.model.sketch.holes.iter().zip(&self.fills).enumerate();
+        holes.filter_map(|(at, (hole, fill))| Some((at, hole, fill.and_then(Fill::column)?)))
+    }
+
     fn constants(&self, review: &mut Review) -> db::Result<()> {
-        let sketch = &self.model.sketch;
-        for (hole, fill) in sketch.holes.iter().zip(&self.fills) {
+        let world = &self.model.world;
+        for (_, hole, column) in self.columns() {
             for usage in &hole.uses {
-                if let (
-                    Use::Compared(Operator::Equal | Operator::NotEqual, Literal::Text(text), span),
-                    Some(column),
-                ) = (usage, fill.and_then(Fill::column))
-                    && let Some(near) = self.near_miss(column, text)?
-                {
-                    let (wanted, near) =
-                        (Literal::Text(text.clone()).sql(), Literal::Text(near).sql());
-                    let message = format!(
-                        "{} has no {wanted}, but it has {near}.",
-                        self.model.world.schema().label(column)
-                    );
-                    review.warnings.push(Warning { message, fix: Some((span.clone(), near)) });
-                }
+                let Use::Compared(Operator::Equal | Operator::NotEqual, Literal::Text(text), span) =
+                    usage
+                else {
+                    continue;
+                };
+                let probes =
+                    [Test::Equals(Value::Text(text.clone())), Test::Resembles(text.clone())]
+                        .map(|test| Probe { column, test });
+                let found = attempt(world.profile.db.probe(
+                    world.table_of(column),
+                    &probes,
+                    ROWS,
+                    self.cancel,
+                ))?
+                .unwrap_or_default();
+                let [Probed { hits: 0, whole: true, .. }, loose] = &found[..] else { continue };
+                let near = match loose.example.as_ref().and_then(Value::as_text) {
+                    Some(near) => Some(near.to_owned()),
+                    None => self.nearest(column, text)?,
+                };
+                let (label, wanted, near) = (
+                    world.schema().label(column),
+                    Literal::Text(text.clone()).sql(),
+                    near.map(|near| Literal::Text(near).sql()),
+                );
+                let instead =
+                    near.as_ref().map_or_else(String::new, |near| format!(", but it has {near}"));
+                review.warnings.push(Warning {
+                    message: format!("{label} has no {wanted}{instead}."),
+                    fix: near.map(|near| (span.clone(), near)),
+                });
             }
         }
         Ok(())
     }
 
-    /// The column's nearest value to a text that it does not hold.
-    fn near_miss(&self, column: ColumnId, text: &str) -> db::Result<Option<String>> {
+    /// The column's value that a text is likely a misspelling of. A code one digit off is another code.
+    fn nearest(&self, column: ColumnId, text: &str) -> db::Result<Option<String>> {
         let world = &self.model.world;
-        let probes = [Test::Equals(Value::Text(text.to_owned())), Test::Resembles(text.to_owned())]
-            .map(|test| Probe { column, test });
-        let found =
-            attempt(world.profile.db.probe(world.table_of(column), &probes, ROWS, self.cancel))?
-                .unwrap_or_default();
-        let [exact, loose] = &found[..] else { return Ok(None) };
-        if exact.hits > 0 || !exact.whole {
+        if !text.contains(char::is_alphabetic) {
             return Ok(None);
-        }
-        if let Some(near) = loose.example.as_ref().and_then(Value::as_text) {
-            return Ok(Some(near.to_owned()));
         }
         let wanted = text.to_lowercase();
         let likeness = |value: &str| {
@@ -169,13 +189,63 @@ impl Reviewer<'_> {
             .map(|(_, value)| value))
     }
 
+    fn types(&self, review: &mut Review) {
+        let world = &self.model.world;
+        for (at, hole, column) in self.columns() {
+            let (label, summary) = (world.schema().label(column), world.profile.summary(column));
+            let Some((example, _)) = summary.common.first() else { continue };
+            let summed = hole
+                .uses
+                .iter()
+                .any(|usage| matches!(usage, Use::Aggregated(Aggregate::Sum | Aggregate::Average)));
+            if let Some(constant) = self.model.misfit(at, column) {
+                review.warnings.push(warning(format!("{label} holds values such as {example}, which do not compare well with {constant}.")));
+            } else if summed && summary.numbers == 0 {
+                review.warnings.push(warning(format!(
+                    "{label} is added up, but holds values such as {example}."
+                )));
+            }
+        }
+    }
+
+    /// Grouping by a name alone merges the rows that share it.
+    fn groups(&self, review: &mut Review) {
+        let world = &self.model.world;
+        let grouped: Vec<ColumnId> = self
+            .columns()
+            .filter(|(_, hole, _)| hole.uses.contains(&Use::Grouped))
+            .map(|(.., column)| column)
+            .collect();
+        for &column in &grouped {
+            let is_alone = grouped
+                .iter()
+                .filter(|&&other| world.table_of(other) == world.table_of(column))
+                .count()
+                == 1;
+            if is_alone
+                && world.traits(column).label
+                && !world.profile.summary(column).all_distinct()
+            {
+                let (label, table) = (
+                    world.schema().label(column),
+                    &world.schema().table(world.table_of(column)).name,
+                );
+                review.warnings.push(warning(format!(
+                    "{label} is not unique, so GROUP BY merges different rows of {table}."
+                )));
+            }
+        }
+    }
+
     fn repeats(&self, review: &mut Review) {
         let (schema, sketch) = (self.model.world.schema(), &self.model.sketch);
         for (hole, fill) in sketch.holes.iter().zip(&self.fills) {
+            let is_grouped = fill.is_some_and(|fill| self.grouped_across(fill));
             let function = hole.uses.iter().find_map(|usage| match usage {
                 Use::Aggregated(Aggregate::Sum) => Some("SUM"),
                 Use::Aggregated(Aggregate::Average) => Some("AVG"),
-                Use::Aggregated(Aggregate::Count) => Some("COUNT"),
+                // With GROUP BY, counting one row in several groups is what is meant.
+                Use::Aggregated(Aggregate::Count) if !is_grouped => Some("COUNT"),
                 _ => None,
             });
             if let (Some(function), Some(Fill::Column { source, node: Some(node), column })) =
@@ -198,13 +268,42 @@ impl Reviewer<'_> {
         }
     }
 
-    /// Whether some value of these columns is in several rows, as far as is known.
+    /// Whether the query is grouped by a column of which a row at this place meets several values.
+    fn grouped_across(&self, fill: Fill) -> bool {
+        let Some(place) = fill.place() else { return false };
+        let single = self.accepted.parts[fill.source().0]
+            .tree
+            .determined_by(place.node, &self.model.world.graph);
+        let grouped = self
+            .model
+            .sketch
+            .holes
+            .iter()
+            .zip(&self.fills)
+            .filter(|(hole, _)| hole.uses.contains(&Use::Grouped));
+        grouped
+            .filter_map(|(_, other)| other.filter(|other| other.source() == fill.source())?.place())
+            .any(|other| !single[other.node])
+    }
+
+    /// Whether some value of a column is in several rows. If that cannot be checked, it may be.
     fn recurs(&self, column: ColumnId) -> bool {
         let (world, table) = (&self.model.world, self.model.world.table_of(column));
+        if !world.profile.summary(column).all_distinct() {
+            return true;
+        }
+        let name = world.catalog.dialect.quote(&world.schema().column(column).name);
+        let sql = format!(
+            "SELECT 1 FROM {} GROUP BY {name} HAVING COUNT({name}) > 1",
+            world.catalog.table_sql(table.0)
+        );
         let declared = world.schema().table(table).unique.iter().any(|set| *set == [column]);
-        let seen_whole =
-            world.profile.sample(table).whole && world.profile.summary(column).all_distinct();
-        !(declared || seen_whole)
+        !declared
+            && world
+                .profile
+                .db
+                .page(&sql, 0, 1, Budget::Rows(ROWS), self.cancel)
+                .map_or(true, |rows| !rows.rows.is_empty())
     }
 
     /// A column of another table of the join, several of whose rows can match one row of this node.

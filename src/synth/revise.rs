@@ -1,36 +1,46 @@
 //! Rewrites answers when the user changes their mind or their sketch, so that as many as possible
 //! still apply.
 
-use super::claim::{Answer, Claim};
+use super::claim::{Answer, Claim, Sorted};
 use super::world::World;
 use crate::sketch::{Hole, HoleKind, Sketch};
 
-/// Keeps the claims that `keep` does, which may also change them. A refusal that loses a claim no
-/// longer says anything. Returns what is kept and what is dropped.
-fn sift(
-    answers: &[Answer],
-    mut keep: impl FnMut(bool, &mut Claim) -> bool,
-) -> (Vec<Answer>, Vec<Answer>) {
-    let (mut kept, mut dropped) = (Vec::new(), Vec::new());
-    for answer in answers {
+/// Keeps the claims that `keep` does, given their answer's position and verdict. It may also
+/// change them.
+fn sift(answers: &[Answer], mut keep: impl FnMut(usize, bool, &mut Claim) -> bool) -> Sorted {
+    let (mut sorted, mut lost) = (Sorted::default(), Vec::new());
+    for (at, answer) in answers.iter().enumerate() {
         let (mut stay, mut go) = (Vec::new(), Vec::new());
         for claim in &answer.claims {
+            // "No second use of this table" would turn into "no use" without the first.
+            let counted_on_lost = |(table, alias): &(&str, &str)| {
+                lost.iter().any(|(of, other): &(&str, &str)| of == table && other != alias)
+            };
             let mut changed = claim.clone();
-            if keep(answer.yes, &mut changed) { stay.push(changed) } else { go.push(claim.clone()) }
+            if keep(at, answer.yes, &mut changed)
+                && (answer.yes || !claim.uses().iter().any(counted_on_lost))
+            {
+                stay.push(changed);
+            } else {
+                lost.extend(claim.uses().into_iter().filter(|_| answer.yes));
+                go.push(claim.clone());
+            }
         }
-        if !answer.yes && !go.is_empty() {
-            (stay, go) = (Vec::new(), answer.claims.clone());
-        }
-        for (list, claims) in [(&mut kept, stay), (&mut dropped, go)] {
-            list.extend((!claims.is_empty()).then_some(Answer { yes: answer.yes, claims }));
-        }
+        sorted.file(answer, stay, go);
     }
-    (kept, dropped)
+    sorted
+}
+
+/// The answers without one of them, and the later ones that have to go with it.
+pub fn withdraw(answers: &[Answer], withdrawn: usize) -> Sorted {
+    let mut sorted = sift(answers, |at, _, _| at != withdrawn);
+    sorted.dropped.drain(..sorted.dropped.len().min(1));
+    sorted
 }
 
 /// The answers without what was accepted about one hole.
 pub fn reopen(answers: &[Answer], hole: &str) -> Vec<Answer> {
-    let keep = |yes: bool, claim: &mut Claim| {
+    let keep = |_, yes: bool, claim: &mut Claim| {
         if let Claim::Column { alias, within: Some(within), .. } = claim
             && yes
             && within == hole
@@ -39,15 +49,15 @@ pub fn reopen(answers: &[Answer], hole: &str) -> Vec<Answer> {
         }
         !yes || claim.hole() != hole
     };
-    sift(answers, keep).0
+    sift(answers, keep).kept
 }
 
 /// The answers without the claim that a join has no more tables.
 pub fn unfinish(answers: &[Answer], join: &str) -> Vec<Answer> {
-    sift(answers, |yes, claim| {
+    sift(answers, |_, yes, claim| {
         !(yes && matches!(claim, Claim::Size { hole, complete: true, .. } if hole == join))
     })
-    .0
+    .kept
 }
 
 /// What one of the old sketch's holes is called in the new one.
@@ -93,12 +103,7 @@ fn successor<'a>(hole: &Hole, old: &Sketch, new: &'a Sketch) -> Option<&'a Hole>
 }
 
 /// The answers to one sketch, as answers to an edit of it, and what had to be dropped.
-pub fn carry_over(
-    answers: &[Answer],
-    old: &Sketch,
-    new: &Sketch,
-    world: &World,
-) -> (Vec<Answer>, Vec<Answer>) {
+pub fn carry_over(answers: &[Answer], old: &Sketch, new: &Sketch, world: &World) -> Sorted {
     let renamed: Vec<(&str, &str)> = old
         .holes
         .iter()
@@ -135,14 +140,10 @@ pub fn carry_over(
                 .iter()
                 .filter(|answer| answer.yes)
                 .flat_map(|answer| &answer.claims)
-                .flat_map(Claim::tables)
-                .filter(|used| used.table == *table);
-            let same = uses.clone().find(|used| used.alias == pinned.alias);
-            Some((
-                same.or(uses.clone().next())?.alias.clone(),
-                table.as_str(),
-                pinned.alias.clone(),
-            ))
+                .flat_map(Claim::uses)
+                .filter(|used| used.0 == table);
+            let same = uses.clone().find(|used| used.1 == pinned.alias);
+            Some((same.or(uses.clone().next())?.1.to_owned(), table.as_str(), pinned.alias.clone()))
         })
         .collect();
     let realias = |table: &str, alias: &mut String| {
@@ -152,7 +153,7 @@ pub fn carry_over(
             alias.clone_from(written);
         }
     };
-    sift(answers, |yes, claim| match claim {
+    sift(answers, |_, yes, claim| match claim {
         Claim::Table { hole, table } => {
             realias(&table.table, &mut table.alias);
             rename(hole)

@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use super::claim::Sorted;
 use super::filling::filling;
 use super::ledger::{Ledger, hole_named, source_named};
 use super::model::expectations;
@@ -137,14 +138,11 @@ impl Session {
 
     /// Takes back one answer and keeps the later ones. Returns what no longer applies without it.
     pub fn withdraw(&mut self, answer: usize) -> Vec<Answer> {
-        let others: Vec<Answer> = self
-            .answers
-            .iter()
-            .enumerate()
-            .filter(|(at, _)| *at != answer)
-            .map(|(_, other)| other.clone())
-            .collect();
-        self.restore(&others)
+        self.adopt(revise::withdraw(&self.answers, answer))
+    }
+
+    fn adopt(&mut self, sorted: Sorted) -> Vec<Answer> {
+        [sorted.dropped, self.restore(&sorted.kept)].concat()
     }
 
     /// Replaces the answers with those of an earlier session on the same sketch. Returns the
@@ -158,12 +156,10 @@ impl Session {
     /// Like [`restore`](Self::restore), for answers to `before`, of which this sketch is an edit.
     pub fn carry_over(&mut self, before: &str, answers: &[Answer]) -> Vec<Answer> {
         let world = &self.solver.world;
-        let (kept, mut dropped) = match Sketch::parse(before, &world.catalog) {
-            Ok(old) => revise::carry_over(answers, &old, self.sketch(), world),
-            Err(_) => (answers.to_vec(), Vec::new()),
-        };
-        dropped.extend(self.restore(&kept));
-        dropped
+        match Sketch::parse(before, &world.catalog) {
+            Ok(old) => self.adopt(revise::carry_over(answers, &old, self.sketch(), world)),
+            Err(_) => self.restore(answers),
+        }
     }
 
     /// The user's holes, in the sketch's order.
@@ -204,32 +200,28 @@ impl Session {
 
     /// The likeliest query as things stand. Nobody has confirmed it.
     pub fn best(&mut self, cancel: &Cancel) -> Result<Option<String>, Error> {
-        self.likeliest(false, cancel)
+        self.sql_of_likeliest(&[], cancel)
     }
 
     /// The likeliest query if the answer to the current question is yes.
     pub fn best_if_accepted(&mut self, cancel: &Cancel) -> Result<Option<String>, Error> {
-        self.likeliest(true, cancel)
+        self.state(cancel)?;
+        self.sql_of_likeliest(
+            &self.reply(true).map_or_else(Vec::new, |answer| answer.claims),
+            cancel,
+        )
     }
 
-    fn likeliest(&mut self, if_accepted: bool, cancel: &Cancel) -> Result<Option<String>, Error> {
+    fn sql_of_likeliest(
+        &mut self,
+        assumed: &[Claim],
+        cancel: &Cancel,
+    ) -> Result<Option<String>, Error> {
         let state = self.state(cancel)?;
-        let presenter = state.presenter();
-        let assumed = presenter.with(
-            &self.reply(true).filter(|_| if_accepted).map_or_else(Vec::new, |answer| answer.claims),
-        );
-        let Some(completion) = state
-            .posterior
-            .completions
-            .iter()
-            .find(|completion| completion.satisfies(&assumed, &state.model.world.graph))
-        else {
-            return Ok(None);
-        };
-        Ok(Solver::sql_of(&presenter, completion, |ledger, hole| {
-            let first = self.solver.offers(ledger, hole, cancel)?.into_iter().next();
-            Ok(first.and_then(|offer| presenter.with(&offer.claims).values.swap_remove(hole)))
-        })?)
+        Ok(self
+            .solver
+            .likeliest(&state, assumed, cancel)?
+            .map(|whole| state.presenter().finished(&whole).sql))
     }
 
     /// The sketch with everything accepted written into it.
@@ -244,6 +236,15 @@ impl Session {
         let state = self.state(cancel)?;
         let Step::Done(finished) = &state.step else { return Ok(Review::default()) };
         Ok(review(&state.model, &state.ledger.accepted, &finished.sql, cancel)?)
+    }
+
+    /// Like [`review`](Self::review), for the query that [`best`](Self::best) gives.
+    pub fn review_best(&mut self, cancel: &Cancel) -> Result<Review, Error> {
+        let state = self.state(cancel)?;
+        let Some(whole) = self.solver.likeliest(&state, &[], cancel)? else {
+            return Ok(Review::default());
+        };
+        Ok(review(&state.model, &whole, &state.presenter().finished(&whole).sql, cancel)?)
     }
 
     /// What the sketch's constants and hints expect of a hole's values, to mark rows that match.

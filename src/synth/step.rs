@@ -131,7 +131,7 @@ pub struct HintScore {
     pub span: Span,
     /// On the column as its table has it.
     pub precomputed: f64,
-    /// On the query's own rows; none if they could not be read in time.
+    /// On the query's own rows; none if there are none, or too many to read.
     pub exact: Option<f64>,
     /// The best possible score: 2 for a range, else 1.
     pub out_of: f64,

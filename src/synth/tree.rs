@@ -4,6 +4,9 @@
 use super::graph::{Graph, KeyId};
 use crate::db::{ColumnId, TableId};
 
+/// The most uses of one table in one join. Comparing two joins takes time factorial in this.
+pub const MOST_USES: usize = 6;
+
 /// A column of one use of a table. `node` is a position in `Tree::tables`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Place {

@@ -16,7 +16,8 @@ use crate::text::grouped;
 /// Distinct values read from a column, and the rows that are read to count them.
 const MOST_VALUES: usize = 20_000;
 const MOST_ROWS: u64 = 500_000;
-/// Nobody picks a longer text from a list.
+/// Nobody picks a longer text from a list. Text that is not UTF-8 is left out too: what is shown
+/// of it would match no row.
 const LONGEST: usize = 1000;
 
 pub fn value_claim(hole: &Hole, literal: &Literal) -> Claim {
@@ -54,7 +55,11 @@ impl RowSink for Counts {
         let literal = match row.first() {
             Some(Value::Integer(number)) => Some(Literal::Integer(*number)),
             Some(Value::Real(number)) if number.is_finite() => Some(Literal::Real(*number)),
-            Some(Value::Text(text)) if text.len() <= LONGEST => Some(Literal::Text(text.clone())),
+            Some(Value::Text(text))
+                if text.len() <= LONGEST && !text.contains(char::REPLACEMENT_CHARACTER) =>
+            {
+                Some(Literal::Text(text.clone()))
+            }
             _ => None,
         };
         self.0.extend(literal.zip(row.get(1).and_then(Value::as_number).map(|count| count as u64)));
@@ -92,13 +97,15 @@ pub fn distinct_values(
 }
 
 /// The values for a hole that have not been refused, likeliest first: those that its name spells,
-/// then the commonest.
+/// then the commonest, and last those that other holes have `taken`.
 pub fn offers(
     hole: &Hole,
     values: &[(Literal, u64)],
+    taken: &[Option<Literal>],
     is_refused: impl Fn(&Literal) -> bool,
 ) -> Vec<Alternative> {
-    let name = if hole.titled { words(&hole.name) } else { Vec::new() };
+    let name: Vec<String> =
+        words(&hole.name).into_iter().filter(|word| hole.titled && word.len() > 1).collect();
     let rows: u64 = values.iter().map(|(_, count)| count).sum();
     let offer = |(literal, count): &(Literal, u64)| {
         let claim = value_claim(hole, literal);
@@ -111,13 +118,10 @@ pub fn offers(
             grouped(rows),
             if named > 0.0 { "; like the hole's name" } else { "" }
         );
-        Alternative {
-            label: literal.sql(),
-            reason,
-            chance: *count as f64 + 10.0 * named * named * rows as f64,
-            claims: vec![claim],
-            join: None,
-        }
+        let is_taken = taken.iter().flatten().any(|other| other == literal);
+        let chance =
+            if is_taken { 0.5 } else { *count as f64 + 10.0 * named * named * rows as f64 };
+        Alternative { label: literal.sql(), reason, chance, claims: vec![claim], join: None }
     };
     let mut offers: Vec<_> =
         values.iter().filter(|(literal, _)| !is_refused(literal)).map(offer).collect();

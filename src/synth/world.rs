@@ -154,7 +154,10 @@ fn labels(
     let ends_in_name = |id: &ColumnId| {
         traits[id.0].words.last().is_some_and(|word| NAME_WORDS.contains(&word.as_str()))
     };
-    let named: Vec<_> = texts.iter().copied().filter(varied).filter(called_name).collect();
+    let mut named: Vec<_> = texts.iter().copied().filter(varied).filter(called_name).collect();
+    if named.iter().any(ends_in_name) {
+        named.retain(ends_in_name);
+    }
     if !named.is_empty() {
         return named;
     }

@@ -208,3 +208,31 @@ fn a_cancelled_step_can_be_taken_again() {
     assert_eq!(session.step(&cancel).unwrap_err().to_string(), "cancelled");
     assert_eq!(fixture.rows(&settle(&mut session, &MEANT)), ["Ada", "Bo"]);
 }
+
+#[test]
+fn a_refused_second_use_of_a_table_goes_with_the_first() {
+    let uses = |yes, alias| {
+        format!(
+            r#"{{"yes": {yes}, "claims": [{{"claim": "table", "hole": "t", "table": {{"table": "customer", "alias": "{alias}"}}}}]}}"#
+        )
+    };
+    let answers: Vec<icicle::Answer> =
+        serde_json::from_str(&format!("[{}, {}]", uses(true, "c"), uses(false, "c2"))).unwrap();
+    let fixture = Fixture::shop();
+    let mut session = fixture.start("SELECT ??credit FROM ??t");
+    assert_eq!(session.restore(&answers), []);
+    assert_eq!(session.withdraw(0), answers[1..]);
+    assert_eq!(
+        settle(&mut session, &["t=customer", "credit=customer.credit"]),
+        "SELECT credit FROM customer"
+    );
+}
+
+#[test]
+fn a_value_is_asked_again_when_its_column_changes() {
+    let fixture = Fixture::shop();
+    let mut session = fixture.start("SELECT 1 WHERE ??c = ??v:value");
+    settle(&mut session, &["from=product", "c=product.colour", "v=red"]);
+    choose(&mut session, "c", "product.title");
+    assert_eq!(question(&mut session).lines[0].text, "??v is 'Kettle'");
+}

@@ -207,3 +207,49 @@ fn a_constant_beyond_the_sample_is_found() {
         assert_eq!(best, Some(format!("SELECT 1 FROM {table} WHERE x = '{constant}'")));
     }
 }
+
+#[track_caller]
+fn guesses(script: &str, sketch: &str, rows: &[&str]) {
+    let fixture = Fixture::new(script, Strategy::Default);
+    let sql = fixture.start(sketch).best(&Cancel::new()).unwrap().unwrap();
+    assert_eq!(fixture.rows(&sql), rows, "{sql}");
+}
+
+#[test]
+fn a_written_join_connects_its_sides_with_no_table_to_spare() {
+    guesses(
+        SHOP,
+        "SELECT ??status, ??credit FROM ??purchases JOIN ??customers ON ?? = ??",
+        &["open|100.5", "sent|100.5", "sent|20"],
+    );
+    guesses(
+        SHOP,
+        "SELECT placed FROM country INNER-JOIN (??t INNER-JOIN purchase ON ??a = ??b) ON ??c = ??d WHERE country.name = 'Portugal'",
+        &["2024-03-09"],
+    );
+    guesses(
+        SHOP,
+        "WITH s AS (SELECT ??customer_id, COUNT(*) AS n FROM purchase GROUP BY 1) SELECT ??credit, n FROM s JOIN ??t ON ?? = ??",
+        &["100.5|2", "20|1"],
+    );
+}
+
+#[test]
+fn a_hinted_value_outweighs_a_label_that_lacks_it() {
+    guesses(SHOP, "SELECT DISTINCT ??x FROM ??t {'open' IN ??x}", &["open", "sent"]);
+}
+
+#[test]
+fn two_value_holes_get_two_values() {
+    guesses(
+        SHOP,
+        "SELECT title FROM product WHERE title IN (??a:value, ??b:value)",
+        &["Kettle", "Mug"],
+    );
+}
+
+#[test]
+fn a_column_of_infinities_does_not_hide_its_table() {
+    let script = "CREATE TABLE t(name TEXT, cap REAL, size INT); INSERT INTO t VALUES ('a', 9e999, 4), ('b', 9e999, 7);";
+    guesses(script, "SELECT name FROM t WHERE ??size > 5", &["b"]);
+}

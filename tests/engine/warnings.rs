@@ -58,3 +58,42 @@ fn a_sum_over_the_many_side_is_sound() {
     );
     assert_eq!(found, [""; 0]);
 }
+
+#[test]
+fn a_missing_constant_is_named_and_a_near_code_is_not_offered() {
+    let found =
+        warnings("SELECT 1 WHERE ??day = '2024-01-06'", &["from=purchase", "day=purchase.placed"]);
+    assert_eq!(
+        (found[0].message.as_str(), &found[0].fix),
+        ("purchase.placed has no '2024-01-06'.", &None)
+    );
+}
+
+#[test]
+fn a_year_compared_with_dates() {
+    let found =
+        messages("SELECT 1 WHERE ??placed > 2023", &["from=purchase", "placed=purchase.placed"]);
+    assert_eq!(
+        found,
+        ["purchase.placed holds values such as 2024-01-05, which do not compare well with 2023."]
+    );
+}
+
+#[test]
+fn counting_a_row_in_several_groups_is_sound() {
+    let meant = ["from=purchase,line,product", "title=product.title", "placed=purchase.placed"];
+    assert_eq!(messages("SELECT ??title, COUNT(??placed) GROUP BY ??title", &meant), [""; 0]);
+}
+
+#[test]
+fn grouping_by_a_name_that_two_rows_share() {
+    let fixture = Fixture::new(&crate::SHOP.replace("'Cy'", "'Bo'"), icicle::Strategy::Default);
+    let review = fixture
+        .start("SELECT ??customer_name, SUM(??credit) GROUP BY 1")
+        .review_best(&Cancel::new())
+        .unwrap();
+    assert_eq!(
+        review.warnings[0].message,
+        "customer.name is not unique, so GROUP BY merges different rows of customer."
+    );
+}

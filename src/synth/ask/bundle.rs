@@ -13,6 +13,8 @@ const READING: f64 = 0.22;
 /// Completions whose claims are tried singly, and drafts that are then grown into bundles.
 const SINGLES_FROM: usize = 40;
 const GROWN: usize = 8;
+/// The most items that are added to one of them.
+const GROWTH: usize = 5;
 /// Drafts whose chance is worked out exactly.
 const FINALISTS: usize = 6;
 /// After this many refusals in a row, claims are asked singly. There are only so many single
@@ -73,14 +75,25 @@ impl Chooser<'_> {
 
     /// Adds the item that helps most, for as long as one does.
     fn grow<'a>(&self, judge: &mut Judge, mut best: (f64, Draft<'a>)) -> (f64, Draft<'a>) {
-        loop {
-            let longer =
-                best.1.open().into_iter().map(|item| self.rough(judge, best.1.clone().with(item)));
+        for _ in 0..GROWTH {
+            let agrees = judge.roughly(&best.1);
+            let longer = best.1.open().into_iter().map(|item| {
+                let draft = best.1.clone().with(item);
+                (
+                    self.cost(
+                        &draft,
+                        &judge.narrowed(agrees.clone(), &draft.facts[best.1.facts.len()..]),
+                        false,
+                    ),
+                    draft,
+                )
+            });
             match longer.min_by(|a, b| a.0.total_cmp(&b.0)) {
                 Some(longer) if longer.0 < best.0 - 1e-3 => best = longer,
-                _ => return best,
+                _ => break,
             }
         }
+        best
     }
 }
 
@@ -110,11 +123,12 @@ pub fn choose(judge: &mut Judge, posterior: &Posterior) -> Vec<Claim> {
         let joins = blanks.iter().take(3).flat_map(|blank| {
             ledger.accepted.sources().map(|source| blank.clone().with_join(source))
         });
-        let joins: Vec<_> = joins
+        let mut joins: Vec<_> = joins
             .filter(|draft| !draft.items.is_empty() && seen.insert(draft.facts.clone()))
             .map(|draft| chooser.rough(judge, draft))
             .collect();
-        let starts = drafts.iter().take(GROWN).cloned().chain(joins);
+        cheapest_first(&mut joins);
+        let starts = drafts.iter().take(GROWN).cloned().chain(joins.into_iter().take(GROWN));
         let grown: Vec<_> = starts.map(|start| chooser.grow(judge, start)).collect();
         drafts.extend(grown);
         cheapest_first(&mut drafts);

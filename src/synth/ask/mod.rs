@@ -58,8 +58,11 @@ impl<'a> Judge<'a> {
 
     /// Quickly, and wrongly only where a table is used twice.
     fn roughly(&mut self, draft: &Draft) -> Vec<bool> {
-        let mut agrees = vec![true; self.completions.len()];
-        for &fact in &draft.facts {
+        self.narrowed(vec![true; self.completions.len()], &draft.facts)
+    }
+
+    fn narrowed(&mut self, mut agrees: Vec<bool>, facts: &[Fact]) -> Vec<bool> {
+        for &fact in facts {
             let holds = self.facts.entry(fact).or_insert_with(|| {
                 self.completions
                     .iter()

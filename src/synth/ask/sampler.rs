@@ -11,7 +11,7 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::sketch::{HoleKind, SourceId};
 use crate::synth::completion::Completion;
-use crate::synth::ledger::Ledger;
+use crate::synth::ledger::{Ledger, source_of};
 use crate::synth::model::{Model, Shape};
 use crate::synth::refinement::{Fill, Part};
 use crate::synth::search::{Options, Posterior, Space};
@@ -178,10 +178,7 @@ impl Chain<'_> {
             HoleKind::Value => return None,
             // Another join has other columns, so the holes that can see it are drawn again too.
             HoleKind::Table => {
-                let source = sketch
-                    .sources
-                    .iter()
-                    .position(|source| source.hole.is_some_and(|own| own.0 == hole))?;
+                let source = source_of(sketch, hole)?.0;
                 let weights = &self.tree_weights[source];
                 next.trees[source] = WeightedIndex::new(weights).ok()?.sample(&mut self.rng);
                 log_ratio += (weights[state.trees[source]] / weights[next.trees[source]]).ln();
@@ -251,13 +248,13 @@ mod tests {
         gaps.values().map(|gap| gap.abs()).sum::<f64>() / 2.0
     }
 
-    /// `e^(8 score - 3 tables)`, where the score is the share of values that match.
+    /// `e^(8 score - 2.5 tables)`, where the score is the share of values that match.
     fn weight(share: f64, tables: f64) -> f64 {
-        (8.0 * share - 3.0 * tables).exp()
+        (8.0 * share - 2.5 * tables).exp()
     }
 
-    /// Joins of three tables hold under 0.5% of the weight. Two uses of `b` mirror each other, but
-    /// are one completion.
+    /// Joins of four tables hold under 0.5% of the weight. Uses of `b` mirror
+    /// each other, but are one completion.
     fn exact() -> Vec<(&'static str, f64)> {
         let columns = [
             ("a x", 0.5),
@@ -268,6 +265,11 @@ mod tests {
             ("ab z", 0.4),
             ("bb y", 0.6),
             ("bb z", 0.4),
+            ("abb x", 0.5),
+            ("abb y", 0.6),
+            ("abb z", 0.4),
+            ("bbb y", 0.6),
+            ("bbb z", 0.4),
         ];
         columns.map(|(name, share)| (name, weight(share, name.len() as f64 - 2.0))).into()
     }

@@ -194,7 +194,7 @@ impl Clue {
     }
 
     /// Whether the column holds the type of value that the clue speaks of, or might.
-    fn suits(&self, profile: &Profile, column: ColumnId) -> bool {
+    pub fn suits(&self, profile: &Profile, column: ColumnId) -> bool {
         let summary = profile.summary(column);
         let value = match &self.want {
             Want::Present(search)
@@ -216,7 +216,7 @@ impl Clue {
         match (value, summary.kind) {
             (_, Kind::Unknown) => true,
             (Value::Text(text), Kind::Date) => {
-                text.starts_with(|letter: char| letter.is_ascii_digit())
+                text.bytes().take(4).filter(u8::is_ascii_digit).count() == 4
             }
             (Value::Text(text), Kind::Text) => !is_date(text) || summary.present() == 0,
             (_, Kind::Text) => summary.numbers * 2 > summary.present(),
@@ -242,7 +242,11 @@ impl Search {
         let (found, summary) = (&self.exact[column.0], profile.summary(column));
         let is_number = matches!(&self.test, Test::Equals(value) if value.as_text().is_none());
         if found.hits > 0 {
-            let share = (found.hits as f64 / found.seen.max(1) as f64).max(1e-4).ln();
+            let hint = hint && matches!(self.test, Test::Matches(_));
+            // One name among thousands is as good a hint as one among a hundred.
+            let share = (found.hits as f64 / found.seen.max(1) as f64)
+                .max(if hint { 0.005 } else { 1e-4 })
+                .ln();
             let [present, by_share, by_rarity] = match (hint, is_number) {
                 (true, _) => [Signal::HintFound, Signal::HintShare, Signal::HintRare],
                 (false, true) => [Signal::NumberFound, Signal::ConstantShare, Signal::ConstantRare],
@@ -251,7 +255,9 @@ impl Search {
             tally.add(present, 1.0);
             tally.add(by_share, share);
             tally.add(by_rarity, self.rarity);
-            tally.flag(Signal::HintWord, hint && self.matches_words(profile, column));
+            if let (true, Test::Matches(regex)) = (hint, &self.test) {
+                match_signals(regex, found.example.iter().chain(profile.values(column)), tally);
+            }
         } else if self.loose.as_ref().is_some_and(|loose| loose[column.0].hits > 0) {
             tally.add(Signal::TextResembles, 1.0);
         } else {
@@ -278,22 +284,26 @@ impl Search {
             range_signals(profile, column, value, tally);
         }
     }
+}
 
-    fn matches_words(&self, profile: &Profile, column: ColumnId) -> bool {
-        let Test::Matches(regex) = &self.test else { return true };
-        let texts = self.exact[column.0]
-            .example
-            .iter()
-            .chain(profile.values(column))
-            .filter_map(Value::as_text);
-        let edge = |letter: Option<char>| letter.is_none_or(|letter| !letter.is_alphanumeric());
-        texts.flat_map(|text| regex.find(text).map(|found| (text, found))).take(20).any(
-            |(text, found)| {
-                edge(text[..found.start()].chars().next_back())
-                    && edge(text[found.end()..].chars().next())
-            },
-        )
-    }
+/// Whether a regex matches whole words, or whole values, among the first few that it matches.
+fn match_signals<'a>(
+    regex: &regex::Regex,
+    values: impl Iterator<Item = &'a Value>,
+    tally: &mut impl Tally,
+) {
+    let around = |text: &str| {
+        regex.find(text).map(|found| {
+            [text[..found.start()].chars().next_back(), text[found.end()..].chars().next()]
+        })
+    };
+    let edges: Vec<[Option<char>; 2]> =
+        values.filter_map(Value::as_text).filter_map(around).take(20).collect();
+    tally.flag(
+        Signal::HintWord,
+        edges.iter().any(|edge| !edge.iter().flatten().any(|letter| letter.is_alphanumeric())),
+    );
+    tally.flag(Signal::HintWhole, edges.contains(&[None, None]));
 }
 
 fn order(value: &Value, bound: &Value) -> Option<std::cmp::Ordering> {

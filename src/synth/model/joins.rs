@@ -35,9 +35,11 @@ impl Model {
         tally.flag(Signal::LinkTable, self.world.is_link(table));
         tally.flag(Signal::EmptyTable, self.has_rows && self.world.is_empty(table));
         tally.flag(Signal::View, self.world.schema().table(table).kind == TableKind::View);
-        if let Some(hole) = self.sketch.sources[source.0].hole {
-            self.names[hole.0].table_signals(&self.world, table, tally);
-        }
+        tally.flag(Signal::Beside, self.has_neighbour(source));
+    }
+
+    pub fn has_neighbour(&self, source: SourceId) -> bool {
+        self.neighbours.iter().any(|pair| pair.contains(&source))
     }
 
     pub fn key_signals(&self, key: KeyId, tally: &mut impl Tally) {
@@ -49,9 +51,14 @@ impl Model {
     /// What a tree's form says, beyond its single tables and keys.
     pub fn form_signals(&self, source: SourceId, tree: &Tree, tally: &mut impl Tally) {
         let graph = &self.world.graph;
-        tally.flag(Signal::Alone, tree.len() == 1);
+        let alone = tree.len() == 1 && !self.has_neighbour(source);
+        tally.flag(Signal::Alone, alone);
+        tally.add(
+            Signal::TableNamed,
+            tree.tables.iter().map(|table| self.table_fits[source.0][table.0]).fold(0.0, f64::max),
+        );
         let query = &self.sketch.sources[source.0];
-        tally.flag(Signal::AloneCounted, tree.len() == 1 && query.grouped && query.counts_rows);
+        tally.flag(Signal::AloneCounted, alone && query.grouped && query.counts_rows);
         tally.add(Signal::Repeat, tree.repeats() as f64);
         tally.add(
             Signal::Siblings,
@@ -152,11 +159,13 @@ impl Model {
         tally: &mut impl Tally,
     ) {
         let ((earlier, left), (later, right)) = (first, second);
+        tally.flag(Signal::JoinWithin, self.roles[earlier].partner == Some(later));
         let classes = [left, right].map(|place| shape.tree.class(place));
         if left == right || (classes[0].is_some() && classes[0] == classes[1]) {
-            // A name that the user wrote beside a hole may well be the hole's column.
-            let both_holes =
-                [earlier, later].iter().all(|&hole| self.sketch.holes[hole].named.is_none());
+            // A name that the user wrote, or a column joined on, may well be the hole's column.
+            let is_free =
+                |hole: usize| self.sketch.holes[hole].named.is_none() && !self.roles[hole].joins;
+            let both_holes = is_free(earlier) && is_free(later);
             return tally.flag(Signal::SameColumn, both_holes);
         }
         tally.flag(Signal::TwinColumn, left.column == right.column);
@@ -210,8 +219,17 @@ impl Model {
                 .for_each(|&earlier| self.pair_signals(shape, [earlier, (hole, place)], tally));
         }
         for leaf in self.leaves(source, shape.tree) {
-            if !placed.iter().any(|&(_, place)| self.anchor(shape.tree, place) == leaf) {
+            let mut users = placed
+                .iter()
+                .filter(|&&(_, place)| self.anchor(shape.tree, place) == leaf)
+                .peekable();
+            if users.peek().is_none() {
                 self.idle_signals(source, shape.tree, leaf, tally);
+            } else if !self.aggregates[source.0] {
+                tally.flag(
+                    Signal::IdleButKey,
+                    users.all(|&(_, place)| shape.tree.class(place).is_some()),
+                );
             }
         }
     }

@@ -45,7 +45,62 @@ pub fn ties(sketch: &Sketch) -> Vec<Tie> {
     ties
 }
 
+/// The pairs of sources that stand in one `FROM`, as far as the holes show it.
+pub fn neighbours(sketch: &Sketch) -> Vec<[SourceId; 2]> {
+    let own = |operand: Operand| match operand {
+        Operand::Hole(hole) => Some(&sketch.holes[hole.0])
+            .filter(|hole| hole.own_sources == hole.sources.len())
+            .map(|hole| hole.sources.clone()),
+        Operand::Column { source, .. } => Some(vec![source]),
+    };
+    let joins = sketch.links.iter().filter(|link| link.kind == LinkKind::Join);
+    let joined = joins.filter_map(|link| Some([own(link.sides[0])?, own(link.sides[1])?].concat()));
+    let seen_together = sketch.holes.iter().map(|hole| hole.sources[..hole.own_sources].to_vec());
+    let mut pairs: Vec<[SourceId; 2]> = Vec::new();
+    for group in seen_together.chain(joined) {
+        pairs.extend(
+            group
+                .iter()
+                .flat_map(|&left| group.iter().map(move |&right| [left, right]))
+                .filter(|[left, right]| left < right),
+        );
+    }
+    pairs.sort_unstable();
+    pairs.dedup();
+    pairs
+}
+
 impl Model {
+    /// Whether nothing but its place in a join condition says what a hole is.
+    fn is_anonymous(&self, side: Operand) -> bool {
+        let Operand::Hole(hole) = side else { return false };
+        let about = &self.sketch.holes[hole.0];
+        about.named.is_none()
+            && about.spans.len() == 1
+            && about.sources.len() > 1
+            && self.names[hole.0].is_blank()
+    }
+
+    /// What the join conditions say of the sources that they connect.
+    fn connection_signals(&self, fill_of: impl Fn(usize) -> Option<Fill>, tally: &mut impl Tally) {
+        let source_of = |side| match side {
+            Operand::Hole(hole) => fill_of(hole.0).map(Fill::source),
+            Operand::Column { source, .. } => Some(source),
+        };
+        let mut groups: Vec<usize> = Vec::new();
+        for tie in self.ties.iter().filter(|tie| tie.kind == Some(LinkKind::Join)) {
+            let [Some(left), Some(right)] = tie.sides.map(source_of) else { continue };
+            tally.flag(
+                Signal::JoinMirrored,
+                left > right && tie.sides.iter().all(|&side| self.is_anonymous(side)),
+            );
+            groups.extend(groups.len()..self.sketch.sources.len());
+            let (kept, merged) = (groups[left.0], groups[right.0]);
+            tally.flag(Signal::JoinConnects, kept != merged);
+            groups.iter_mut().filter(|group| **group == merged).for_each(|group| *group = kept);
+        }
+    }
+
     /// How surely one of two columns refers to the other, and how surely both refer to a third.
     pub fn kinship(&self, left: ColumnId, right: ColumnId) -> (f64, f64) {
         let graph = &self.world.graph;
@@ -83,7 +138,7 @@ impl Model {
             known && left_kind != right_kind && !(left_kind.is_number() && right_kind.is_number()),
         );
         if kind == LinkKind::Join {
-            let same_key = f64::from(left == right && self.world.traits(left).identifier);
+            let same_key = f64::from(left == right);
             tally.add(Signal::JoinOnKey, direct);
             tally.add(Signal::JoinOnSiblings, siblings.max(same_key) * (1.0 - direct));
         } else if left == right {
@@ -107,8 +162,8 @@ impl Model {
         let resolved = |operand| resolve(operand, fill_of, &self.sketch, self.world.schema());
         for tie in &self.ties {
             if let [
-                Some(Fill::Column { source, node, column }),
-                Some(Fill::Column { source: other_source, node: other_node, column: other }),
+                Some(Fill::Column { column, .. }),
+                Some(Fill::Column { source: other_source, column: other, .. }),
             ] = tie.sides.map(resolved)
             {
                 self.tie_signals(tie.kind, [column, other], tally);
@@ -119,10 +174,14 @@ impl Model {
                     Signal::Pointless,
                     tie.kind == Some(LinkKind::In) && column == other && is_whole_column,
                 );
-                tally.flag(
-                    Signal::JoinWithin,
-                    tie.kind == Some(LinkKind::Join)
-                        && (source, node) == (other_source, other_node),
+            }
+        }
+        self.connection_signals(fill_of, tally);
+        for pair in &self.neighbours {
+            if let [Some(left), Some(right)] = pair.map(&tree_of) {
+                tally.add(
+                    Signal::Copied,
+                    left.tables.iter().filter(|table| right.tables.contains(table)).count() as f64,
                 );
             }
         }

@@ -21,7 +21,7 @@ use super::Strategy;
 use super::refinement::Fill;
 use super::world::World;
 use crate::db::{self, Cancel, ColumnId};
-use crate::sketch::{HoleId, HoleKind, Link, LinkKind, Operand, Sketch, SourceId};
+use crate::sketch::{HoleId, HoleKind, Link, LinkKind, Operand, Sketch, Source, SourceId};
 use clues::Clue;
 use links::Tie;
 use names::Name;
@@ -38,6 +38,10 @@ pub struct Model {
     /// By source and table.
     pub table_scores: Vec<Vec<f64>>,
     pub key_scores: Vec<f64>,
+    /// By source and table: how well the name of the source's hole fits.
+    pub table_fits: Vec<Vec<f64>>,
+    /// Sources that stand in one `FROM`.
+    neighbours: Vec<[SourceId; 2]>,
     clues: Vec<Vec<Clue>>,
     names: Vec<Name>,
     roles: Vec<Role>,
@@ -62,7 +66,8 @@ impl Model {
             .collect();
         vocabulary.sort_unstable();
         vocabulary.dedup();
-        let roles: Vec<Role> = sketch.holes.iter().map(Role::of).collect();
+        let roles: Vec<Role> =
+            (0..sketch.holes.len()).map(|hole| Role::of(&sketch, HoleId(hole))).collect();
         let aggregated_in = |source| {
             sketch
                 .holes
@@ -77,6 +82,7 @@ impl Model {
                 Weights::DEFAULT
             },
             ties: links::ties(&sketch),
+            neighbours: links::neighbours(&sketch),
             clues: clues::gather(&sketch, &world.profile, depth, cancel)?,
             names: sketch.holes.iter().map(|hole| Name::new(hole, &vocabulary)).collect(),
             aggregates: sketch
@@ -89,11 +95,20 @@ impl Model {
             column_scores: Vec::new(),
             table_scores: Vec::new(),
             key_scores: Vec::new(),
+            table_fits: Vec::new(),
             roles,
             sketch: sketch.clone(),
             world: world.clone(),
         };
         let weights = model.weights;
+        let fit = |source: &Source, table| {
+            source.hole.map_or(0.0, |hole| model.names[hole.0].fits_table(&world, table))
+        };
+        model.table_fits = sketch
+            .sources
+            .iter()
+            .map(|source| schema.table_ids().map(|table| fit(source, table)).collect())
+            .collect();
         model.key_scores = world
             .graph
             .keys()
@@ -145,6 +160,10 @@ impl Model {
 
     /// What a column's values say, whatever it is called.
     fn value_signals(&self, hole: usize, column: ColumnId, tally: &mut impl Tally) {
+        if self.roles[hole].joins {
+            let traits = self.world.traits(column);
+            tally.add(Signal::JoinKey, if traits.identifier { 1.0 } else { traits.reference });
+        }
         if self.world.settings.strategy == Strategy::Paper {
             return tally.add(Signal::Precomputed, self.precomputed_total(hole, column));
         }
@@ -182,6 +201,19 @@ impl Model {
             .filter_map(|(hole, fill)| Some((hole, fill.filter(|fill| fill.source() == source)?)));
         own.map(|(hole, fill)| self.fill_score(hole, fill)).sum::<f64>()
             + self.weights.score(|tally| self.setting_signals(source, shape, fills, tally))
+    }
+
+    /// Whether a hole stands in a join condition.
+    pub fn joins(&self, hole: usize) -> bool {
+        self.roles[hole].joins
+    }
+
+    /// A constant of the query that is of another type than the column, as written in the sketch.
+    pub fn misfit(&self, hole: usize, column: ColumnId) -> Option<&str> {
+        let mut constants = self.clues[hole].iter().filter(|clue| !clue.hint);
+        self.sketch
+            .text
+            .get(constants.find(|clue| !clue.suits(&self.world.profile, column))?.span.clone()?)
     }
 
     /// Whether reading more of the data could sharpen the evidence.

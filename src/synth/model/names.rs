@@ -11,7 +11,8 @@ use crate::synth::world::World;
 /// Words that mean much the same in schemas, abbreviations included. All are singular.
 const SYNONYMS: &[&[&str]] = &[
     &["number", "num", "no", "nr", "nbr", "count", "cnt"],
-    &["quantity", "qty", "unit", "count"],
+    &["quantity", "qty"],
+    &["height", "elevation", "altitude"],
     &["amount", "amt", "total", "sum"],
     &["price", "cost", "fee", "charge", "rate", "amount"],
     &["revenue", "sale", "total", "amount"],
@@ -41,7 +42,7 @@ const SYNONYMS: &[&[&str]] = &[
     &["supplier", "vendor", "seller"],
     &["company", "organization", "organisation", "org", "firm", "institution", "affiliation"],
     &["department", "dept"],
-    &["manager", "mgr", "boss", "supervisor"],
+    &["manager", "mgr", "boss", "supervisor", "report"],
     &["product", "item", "article", "good"],
     &["order", "purchase", "invoice"],
     &["shop", "store"],
@@ -139,9 +140,15 @@ impl Name {
         self.share(|position| self.explained(position, words))
     }
 
-    pub fn table_signals(&self, world: &World, table: TableId, tally: &mut impl Tally) {
+    /// The name says nothing.
+    pub fn is_blank(&self) -> bool {
+        self.words.is_empty()
+    }
+
+    /// How well the name fits a table, from 0 to 1.
+    pub fn fits_table(&self, world: &World, table: TableId) -> f64 {
         let words = world.table_words(table);
-        tally.add(Signal::TableNamed, self.explained_by(words).sqrt() * self.covers(words));
+        self.explained_by(words).sqrt() * self.covers(words)
     }
 
     pub fn column_signals(&self, world: &World, column: ColumnId, tally: &mut impl Tally) {
@@ -171,7 +178,11 @@ impl Name {
         let own = || traits.words.iter().filter(|word| !table.contains(word));
         tally.add(
             Signal::NameCoversColumn,
-            if own().next().is_some() { self.covers(own()) } else { self.covers(&traits.words) },
+            if own().next().is_none() && traits.label {
+                self.covers(&traits.words)
+            } else {
+                self.covers(own())
+            },
         );
         tally.add(Signal::NameCoversTable, self.covers(table));
         if traits.label {
@@ -179,7 +190,11 @@ impl Name {
         }
         tally.flag(
             Signal::NameExact,
-            self.words == traits.words || self.words.iter().eq(table.iter().chain(own())),
+            if self.words == table {
+                traits.label
+            } else {
+                self.words == traits.words || self.words.iter().eq(table.iter().chain(own()))
+            },
         );
     }
 

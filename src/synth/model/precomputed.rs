@@ -26,6 +26,10 @@ impl Scorer {
         self.passes += self.tests.iter().filter(|test| test.passes(value)).count() as u64;
     }
 
+    pub fn has_rows(&self) -> bool {
+        self.rows > 0
+    }
+
     /// No further value can change the score.
     pub fn is_settled(&self) -> bool {
         self.one_is_enough && self.passes > 0

@@ -4,7 +4,7 @@
 use super::weights::{Signal, Tally};
 use crate::db::ColumnId;
 use crate::profile::Kind;
-use crate::sketch::{Aggregate, Hole, Literal, Operator, Use};
+use crate::sketch::{Aggregate, HoleId, LinkKind, Literal, Operand, Operator, Sketch, Use};
 use crate::synth::world::World;
 
 /// What a hole's uses come to.
@@ -16,6 +16,11 @@ pub struct Role {
     pub aggregated: bool,
     pub summed: bool,
     counted: bool,
+    /// It stands in a join condition, and the hole on the other side if there is one.
+    pub joins: bool,
+    pub partner: Option<usize>,
+    /// It is compared with a value hole, and people pick a value by its name.
+    picked: bool,
     /// It must equal a constant.
     pub sought: bool,
     sought_text: bool,
@@ -27,8 +32,23 @@ pub struct Role {
 }
 
 impl Role {
-    pub fn of(hole: &Hole) -> Self {
-        let mut role = Self::default();
+    pub fn of(sketch: &Sketch, id: HoleId) -> Self {
+        let (hole, own) = (&sketch.holes[id.0], Operand::Hole(id));
+        let mut joins = sketch
+            .links
+            .iter()
+            .filter(|link| link.kind == LinkKind::Join && link.sides.contains(&own))
+            .peekable();
+        let picked = sketch.holes.iter().any(|other| other.compared_with == Some(own));
+        let mut role = Self {
+            joins: joins.peek().is_some(),
+            partner: joins.flat_map(|link| link.sides).find_map(|side| match side {
+                Operand::Hole(other) if other != id => Some(other.0),
+                _ => None,
+            }),
+            picked,
+            ..Self::default()
+        };
         for usage in &hole.uses {
             role.aggregated |= matches!(usage, Use::Aggregated(_));
             match usage {
@@ -60,10 +80,15 @@ impl Role {
         let (traits, summary) = (world.traits(column), world.profile.summary(column));
         let key = if traits.identifier { 1.0 } else { traits.reference };
         let numeric = summary.kind.is_number() || summary.numbers * 2 > summary.present();
-        tally.flag(
-            Signal::Blank,
-            summary.kind == Kind::Blob || (summary.rows > 0 && summary.present() == 0),
-        );
+        let blank = if summary.kind == Kind::Blob {
+            1.0
+        } else {
+            summary.nulls as f64 / summary.rows.max(1) as f64
+        };
+        tally.add(Signal::Blank, blank * blank);
+        if self.joins && self.selected.is_none() {
+            return;
+        }
         tally.flag(Signal::Constant, summary.distinct == 1 && summary.present() > 3);
         tally.flag(Signal::Routine, traits.routine && !traits.label && key < 0.5);
         tally.add(
@@ -77,7 +102,8 @@ impl Role {
             tally.flag(Signal::ShownLabel, traits.label);
             tally.flag(Signal::ShownIdentifier, traits.identifier);
         }
-        tally.flag(Signal::SoughtLabel, self.sought_text && traits.label);
+        tally.flag(Signal::SoughtLabel, (self.sought_text || self.picked) && traits.label);
+        tally.add(Signal::MeasuredKey, if self.picked { key } else { 0.0 });
         // A list sorted by what it shows is sorted by anything.
         if self.measured && (self.selected.is_none() || self.number) {
             tally.add(Signal::MeasuredKey, key);
@@ -95,6 +121,7 @@ impl Role {
     pub fn reason(self, world: &World, column: ColumnId) -> Option<&'static str> {
         let (traits, kind) = (world.traits(column), world.profile.summary(column).kind);
         match kind {
+            _ if self.joins && (traits.identifier || traits.reference >= 0.5) => Some("a key"),
             _ if traits.label && !self.measured => Some("a name or title"),
             _ if self.measured
                 && kind.is_number()

@@ -21,11 +21,15 @@ pub struct Weights(&'static [f64]);
 
 signals! {
     /// Each table of a join.
-    Table = -1.9, paper -3.0;
-    /// The join is one table alone.
+    Table = -1.9, paper -2.5;
+    /// The join is one table alone, with no other beside it in its query.
     Alone = -1.9;
     /// It is alone although its rows are grouped and counted.
     AloneCounted = -1.1;
+    /// Each table of a hole that the user has written a join to.
+    Beside = -2.0;
+    /// A table that stands on the other side of such a join too.
+    Copied = -3.0;
     /// A table that is mostly there to link others.
     LinkTable = 0.2;
     /// A table with no rows, in a database that has some.
@@ -34,7 +38,7 @@ signals! {
     View = -2.0, paper -1.0;
     /// A further use of a table.
     Repeat = -1.4;
-    /// The share of a table hole's name that the table's name explains.
+    /// How well a table hole's name fits the best of its tables, from 0 to 1.
     TableNamed = 3.0;
     /// A join of two foreign keys without their parent.
     Siblings = -5.1;
@@ -59,9 +63,12 @@ signals! {
     /// Such a child in a query that only filters another, or that drops duplicates.
     IdleFiltering = 0.6;
 
+    /// A parent at the end of the join of which only the key is used, which its child has too.
+    IdleButKey = -1.5;
+
     /// The paper's precomputed score of a soft constraint.
     Precomputed = 0.0, paper 8.0;
-    /// A hint's value or regex is found in the column.
+    /// A hint's regex is found in the column. A hint's value counts as a constant.
     HintFound = 2.6;
     /// The log of the share of rows in which it is.
     HintShare = 0.5;
@@ -69,6 +76,8 @@ signals! {
     HintRare = 0.3;
     /// The regex matches whole words of a value, and not just some letters inside one.
     HintWord = 1.7;
+    /// It matches a whole value.
+    HintWhole = 1.5;
     /// The share of the column's values that lie within a hint's bounds, cubed.
     HintBounds = 4.9;
     /// The log of how much of a hinted range the column's values fill.
@@ -108,10 +117,10 @@ signals! {
     NameCoversTable = 2.1;
     /// The hole is named after the table alone, and the column is that table's label.
     NameWantsLabel = 0.3;
-    /// The hole's name is exactly the column's, or the table's and then the column's.
+    /// The hole's name is exactly the column's, the table's and the column's, or for a label the table's.
     NameExact = 1.7;
 
-    /// The column has no values at all, in a table that has rows.
+    /// The square of the share of the column's values that are `NULL` or blobs.
     Blank = -1.7;
     /// The column is the same in every row.
     Constant = -0.6;
@@ -133,7 +142,7 @@ signals! {
     ShownIdentifier = -0.3;
     /// A column compared with text is its table's label.
     SoughtLabel = 1.4;
-    /// An identifier or reference is summed, averaged, ordered or compared by size.
+    /// An identifier or reference is summed, ordered, compared by size, or has a value picked.
     MeasuredKey = -3.9;
     /// Text is ordered, compared by size, or has its least or greatest taken.
     MeasuredText = -2.3;
@@ -155,12 +164,18 @@ signals! {
     /// An aggregated column has only one value for each value of a grouped or sought one.
     AggregateOfOne = -1.6;
 
+    /// A column in a join condition is an identifier or a reference.
+    JoinKey = 3.0, paper 8.0;
+    /// A join condition connects sources that no other has connected.
+    JoinConnects = 8.0, paper 16.0;
+    /// A condition between two holes that nothing tells apart is written right to left.
+    JoinMirrored = -20.0, paper -32.0;
     /// The two sides of a join condition are a key and what it refers to, by its confidence.
-    JoinOnKey = 9.0, paper 16.0;
-    /// They refer to the same column, or are the same key.
-    JoinOnSiblings = 5.5, paper 16.0;
-    /// They come from one use of one table.
-    JoinWithin = -8.0, paper -32.0;
+    JoinOnKey = 7.0, paper 16.0;
+    /// They refer to the same column, or are the same column.
+    JoinOnSiblings = 4.0, paper 16.0;
+    /// They come from one source.
+    JoinWithin = -12.0, paper -32.0;
     /// Two columns that should be alike are the same column.
     AlikeSame = 3.8;
     /// One refers to the other, or both to a third.
@@ -202,7 +217,10 @@ pub struct Sum {
 
 impl Tally for Sum {
     fn add(&mut self, signal: Signal, amount: f64) {
-        self.total += self.weights.of(signal) * amount;
+        // One odd column, say of infinities, must not turn a whole table's sum into NaN.
+        if amount.is_finite() {
+            self.total += self.weights.of(signal) * amount;
+        }
     }
 }
 

@@ -100,7 +100,7 @@ impl<'a> Scope<'a> {
                 columns[column.0] = f64::NEG_INFINITY;
             }
         }
-        let tables = schema
+        let tables: Vec<f64> = schema
             .tables
             .iter()
             .map(|table| log_sum(table.columns.iter().map(|column| columns[column.0])))
@@ -116,6 +116,14 @@ impl<'a> Scope<'a> {
                 .map(|(_, score)| score)
                 .collect::<Vec<_>>(),
         ) + tied;
+        // Which side of a join a hole is on is settled across the sources, so both are tried equally.
+        let own = if self.part().complete {
+            log_sum(self.part().tree.tables.iter().map(|table| tables[table.0]))
+        } else {
+            tables.iter().copied().fold(f64::NEG_INFINITY, f64::max)
+        };
+        let balanced = model.joins(hole) && elsewhere.is_finite() && own.is_finite();
+        let elsewhere = if balanced { own } else { elsewhere };
         Domain { hole, accepted, guide, columns, tables, elsewhere }
     }
 

@@ -9,7 +9,7 @@ use crate::db::{self, Cancel, TableId};
 use crate::synth::graph::KeyId;
 use crate::synth::model::Signal;
 use crate::synth::refinement::Fill;
-use crate::synth::tree::{Edge, Tree};
+use crate::synth::tree::{Edge, MOST_USES, Tree};
 
 /// A way to a likely column is costed at this share, since several holes may share the way.
 const OPTIMISM: f64 = 0.8;
@@ -211,7 +211,8 @@ impl Search<'_> {
             for (partial, tree) in beam.iter().enumerate() {
                 let worthwhile = |step: &Move| {
                     step.estimate > best - self.bounds.margin
-                        && (step.onto.is_some() || tree.len() < most)
+                        && (step.onto.is_some()
+                            || (tree.len() < most && tree.uses(step.table) < MOST_USES))
                 };
                 self.moves(partial, tree, priors[partial], &goals, &mut |step| {
                     moves.extend(Some(step).filter(worthwhile))
@@ -232,8 +233,15 @@ impl Search<'_> {
                 .reduce(f64::max)
                 .unwrap_or(0.0)
         };
+        let model = self.scope.model;
+        let named = |table: TableId| {
+            model.weights.of(Signal::TableNamed) * model.table_fits[self.scope.source.0][table.0]
+        };
         let worth = |table: TableId| {
-            self.table_score(table) + goals.by_table[table.0].iter().sum::<f64>() + own(table)
+            self.table_score(table)
+                + goals.by_table[table.0].iter().sum::<f64>()
+                + own(table)
+                + named(table)
         };
         let mut tables: Vec<_> = self
             .scope
@@ -334,7 +342,9 @@ impl Search<'_> {
         {
             leaf_costs[leaf] = self.leaf_cost(tree, leaf, &gains[..holes]);
         }
-        let base = prior - weights.of(Signal::Alone) * f64::from(tree.len() == 1)
+        let base = prior
+            - weights.of(Signal::Alone)
+                * f64::from(tree.len() == 1 && !model.has_neighbour(self.scope.source))
             + leaf_costs.iter().sum::<f64>();
         let is_free = |node, key: Option<KeyId>| {
             key.is_none_or(|key| self.usable(key) && tree.parent(node, key).is_none())
