@@ -232,7 +232,9 @@ fn a_refused_second_use_of_a_table_goes_with_the_first() {
 fn a_value_is_asked_again_when_its_column_changes() {
     let fixture = Fixture::shop();
     let mut session = fixture.start("SELECT 1 WHERE ??c = ??v:value");
-    settle(&mut session, &["from=product", "c=product.colour", "v=red"]);
+    for (hole, label) in [("c", "product.colour"), ("from", "product"), ("v", "'red'")] {
+        choose(&mut session, hole, label);
+    }
     choose(&mut session, "c", "product.title");
     assert_eq!(question(&mut session).lines[0].text, "??v is 'Kettle'");
 }
