@@ -170,6 +170,8 @@ impl Loop {
                 if !self.handle(now, app, screen)? {
                     return Ok(());
                 }
+                // The next question is usually ready, and a frame before it would only delay it.
+                let due = if app.is_thinking() { last_key + FRAME * 2 } else { due };
                 let wait = due.checked_duration_since(Instant::now());
                 wake = wait.and_then(|wait| self.wakes.recv_timeout(wait).ok());
             }

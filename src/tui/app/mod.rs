@@ -229,6 +229,11 @@ impl App {
         self.run.is_none() || self.focus == Pane::Sketch && self.is_edited()
     }
 
+    /// The next step has been asked for and has not come yet.
+    pub fn is_thinking(&self) -> bool {
+        self.worker.is_busy(Lane::Session) && self.run.as_ref().is_some_and(|run| !run.current)
+    }
+
     pub fn is_demo(&self) -> bool {
         self.opening.source == Source::Demo
     }

@@ -41,7 +41,7 @@ pub fn body(app: &App, room: usize, side: usize) -> Body {
     let Some(run) = app.run.as_ref().filter(|_| !app.is_drafting()) else {
         return plain("Start here", welcome(app, room));
     };
-    let working = app.worker.is_busy(Lane::Session);
+    let working = app.is_thinking();
     let slow =
         app.worker.awaited().any(|(lane, _, taken)| lane == Lane::Session && taken > NOTICEABLE);
     match run
