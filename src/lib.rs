@@ -1,5 +1,6 @@
 //! Icicle turns a SQL query with holes into the query meant, through a few yes/no questions.
 
+pub mod atomic;
 pub mod cli;
 pub mod db;
 pub mod examples;

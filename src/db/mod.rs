@@ -13,7 +13,7 @@ mod sqlite;
 mod value;
 
 use std::ops::ControlFlow;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use cancel::Cancel;
@@ -51,6 +51,14 @@ pub enum Error {
 }
 
 pub type Result<T> = std::result::Result<T, Error>;
+
+/// None if only this statement failed, refused or over its budget, so that work can go on without it.
+pub(crate) fn if_readable<T>(outcome: Result<T>) -> Result<Option<T>> {
+    match outcome {
+        Err(Error::Sql(_) | Error::OverBudget) => Ok(None),
+        outcome => outcome.map(Some),
+    }
+}
 
 /// How much work a statement may do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -216,4 +224,25 @@ fn in_memory(
 /// A name as both dialects read it, whatever it holds.
 pub(crate) fn quote(name: &str) -> String {
     format!("\"{}\"", name.replace('"', "\"\""))
+}
+
+/// Whether a file's extension is one of these, in any case.
+pub(crate) fn has_extension(path: &Path, known: &[&str]) -> bool {
+    path.extension().is_some_and(|own| known.iter().any(|known| own.eq_ignore_ascii_case(known)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_statements_own_failure_is_passed_over() {
+        assert_eq!(if_readable(Ok(1)).unwrap(), Some(1));
+        for error in [Error::OverBudget, Error::Sql(String::new())] {
+            assert_eq!(if_readable::<u8>(Err(error)).unwrap(), None);
+        }
+        for error in [Error::Cancelled, Error::Disconnected(String::new())] {
+            assert!(if_readable::<u8>(Err(error)).is_err());
+        }
+    }
 }

@@ -10,8 +10,8 @@ use std::io::{self, BufWriter, Write};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
+use crate::atomic::{self, Readers};
 use crate::db::{self, Budget, Cancel, Database, RowSink, Value};
-use crate::store::atomic::{self, Readers};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {

@@ -6,8 +6,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::atomic::{self, Readers};
 use super::{Error, Saved, Store, Work, fingerprint, format, listing, load};
+use crate::atomic::{self, Readers};
 
 /// Autosaves for other databases beyond this many move to the history, the oldest first.
 pub(super) const KEPT: usize = 50;

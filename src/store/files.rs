@@ -4,6 +4,7 @@
 use std::path::Path;
 
 use super::{Error, Saved, Unreadable, Work, format, set_aside};
+use crate::db::has_extension;
 
 /// What a file held.
 #[derive(Debug)]
@@ -25,7 +26,7 @@ fn read(path: &Path) -> Result<Opened, Unreadable> {
         format!("{path} was read as {name}. If any letter looks wrong, save it as UTF-8.")
     });
     let plain =
-        has_extension(path, "sql") || !has_extension(path, "toml") && !format::is_toml(&text);
+        has_extension(path, &["sql"]) || !has_extension(path, &["toml"]) && !format::is_toml(&text);
     let work = match plain {
         true => Work { sketch: text.trim_end().into(), answers: Vec::new() },
         false => format::parse(&text)?.work,
@@ -39,7 +40,7 @@ pub fn save_file(path: &Path, work: &Work) -> Result<Option<String>, Error> {
 }
 
 fn write(path: &Path, work: &Work) -> std::io::Result<Option<String>> {
-    if has_extension(path, "sql") {
+    if has_extension(path, &["sql"]) {
         format::write_text(path, &format!("{}\n", work.sketch.trim_end()))?;
         let note = "A .sql file holds only the sketch; save as .toml to keep the answers too.";
         return Ok((!work.answers.is_empty()).then(|| note.into()));
@@ -51,8 +52,4 @@ fn write(path: &Path, work: &Work) -> std::io::Result<Option<String>> {
     // No database or time: the file may be shared, or kept under version control.
     format::write(path, &Saved { work: work.clone(), ..Saved::default() })?;
     Ok(note)
-}
-
-fn has_extension(path: &Path, extension: &str) -> bool {
-    path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
 }

@@ -8,8 +8,8 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use serde::{Deserialize, Serialize};
 
-use super::atomic::{self, Readers};
 use super::{Saved, Work};
+use crate::atomic::{self, Readers};
 use crate::synth::Answer;
 
 const VERSION: i64 = 1;

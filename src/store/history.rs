@@ -5,7 +5,8 @@ use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::{Error, Saved, Store, Work, atomic, fingerprint, format, listing, load};
+use super::{Error, Saved, Store, Work, fingerprint, format, listing, load};
+use crate::atomic;
 
 /// Past this many entries, the older half moves to a folder that is never read.
 pub(super) const KEPT: usize = 2000;

@@ -1,7 +1,6 @@
 //! The user's saved work and history, in versioned TOML files.
 //! Every piece of work is a file of its own, so running copies share nothing that they write.
 
-pub(crate) mod atomic;
 mod autosave;
 mod files;
 mod format;
@@ -14,6 +13,7 @@ use std::{fs, io};
 
 use jiff::Timestamp;
 
+use crate::atomic;
 use crate::synth::Answer;
 
 pub use autosave::{Autosave, Resumed};

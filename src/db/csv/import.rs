@@ -11,10 +11,10 @@ use super::columns::{Evidence, Kind};
 use super::records::{Record, Records, Syntax};
 use super::shape::{self, HEAD, Shape};
 use super::verdict::{Conventions, Verdict};
-use super::{Fault, encoding, excerpt, has_extension};
+use super::{Fault, encoding, excerpt};
 use crate::db::options::CsvOptions;
 use crate::db::sqlite::Scratch;
-use crate::db::{self, quote};
+use crate::db::{self, has_extension, quote};
 
 const ROWS_JUDGED: u64 = 2000;
 

@@ -18,7 +18,7 @@ use std::path::{Path, PathBuf};
 
 use self::import::Import;
 use super::sqlite::{Scratch, Sqlite, unreadable};
-use super::{Cancel, Error, Options, Progress, Result};
+use super::{Cancel, Error, Options, Progress, Result, has_extension};
 
 /// Why a file was not imported.
 enum Fault {
@@ -43,10 +43,6 @@ impl From<Error> for Fault {
 /// Whether the path is a folder, or a file named as delimited text.
 pub fn claims(path: &Path) -> bool {
     path.is_dir() || has_extension(path, &["csv", "tsv", "tab", "txt"])
-}
-
-fn has_extension(path: &Path, known: &[&str]) -> bool {
-    path.extension().is_some_and(|own| known.iter().any(|known| own.eq_ignore_ascii_case(known)))
 }
 
 pub fn open(

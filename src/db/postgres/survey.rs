@@ -9,8 +9,8 @@ use super::pool::{Answer, count, field};
 use super::types::Class;
 use super::{Postgres, time_for};
 use crate::db::{
-    Budget, CELL_BYTES, Cancel, ColumnId, Error, Result, RowCount, Sample, TableId, TableKind,
-    Value, quote,
+    Budget, CELL_BYTES, Cancel, ColumnId, Result, RowCount, Sample, TableId, TableKind, Value,
+    if_readable, quote,
 };
 
 /// A sample is picked from about this many rows, since `TABLESAMPLE` takes whole pages.
@@ -100,11 +100,7 @@ impl<'a> Survey<'a> {
     pub fn ask(&self, sql: &str, rows: u64) -> Result<Option<Answer>> {
         let time = time_for(Budget::Rows(rows)).map(|time| time + TABLE_TIME);
         let time = if self.is_view() { Some(VIEW_TIME) } else { time };
-        match self.database.pool.ask([sql], time, self.cancel) {
-            Ok([answer]) => Ok(Some(answer)),
-            Err(Error::Sql(_) | Error::OverBudget) => Ok(None),
-            Err(error) => Err(error),
-        }
+        Ok(if_readable(self.database.pool.ask([sql], time, self.cancel))?.map(|[answer]| answer))
     }
 
     pub fn is_view(&self) -> bool {

@@ -129,19 +129,17 @@ impl<'a> Survey<'a> {
         if columns.is_empty() || self.profile.sample(table).whole || self.is_linked(table) {
             return Ok(None);
         }
-        let quoted = |name: &String| format!("\"{}\"", name.replace('"', "\"\""));
         let about = self.schema.table(table);
-        let from: Vec<_> = about.namespace.iter().chain([&about.bare_name]).map(quoted).collect();
-        let list: Vec<_> = columns.iter().map(|&id| quoted(&self.schema.column(id).name)).collect();
+        let from: Vec<_> =
+            about.namespace.iter().chain([&about.bare_name]).map(|name| db::quote(name)).collect();
+        let list: Vec<_> =
+            columns.iter().map(|&id| db::quote(&self.schema.column(id).name)).collect();
         let limit = self.row_limit;
         let sql = format!("SELECT {} FROM {} LIMIT {limit}", list.join(", "), from.join("."));
         let columns = vec![Vec::new(); columns.len()];
         let mut sink = Collector { columns, rows: 0, while_unique, stopped: false };
-        match self.profile.db.stream(&sql, Budget::Rows(limit * 20), self.cancel, &mut sink) {
-            Ok(()) => {}
-            Err(db::Error::Sql(_) | db::Error::OverBudget) => return Ok(None),
-            Err(error) => return Err(error),
-        }
+        let read = self.profile.db.stream(&sql, Budget::Rows(limit * 20), self.cancel, &mut sink);
+        let Some(()) = db::if_readable(read)? else { return Ok(None) };
         let whole = !sink.stopped && (sink.rows as u64) < limit;
         let read = if whole { 1.0 } else { self.share(table, sink.rows) };
         Ok(Some(Scan { columns: sink.columns, read }))

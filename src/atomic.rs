@@ -6,7 +6,7 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 /// How the name of a half-written file starts.
-pub(super) const TEMPORARY: &str = ".icicle-";
+pub(crate) const TEMPORARY: &str = ".icicle-";
 
 /// Who may read a new file. A file that is replaced keeps its permissions.
 #[derive(Clone, Copy, PartialEq)]
@@ -51,7 +51,7 @@ fn behind_links(path: &Path) -> PathBuf {
 }
 
 /// Creates a file that does not exist yet.
-pub(super) fn create(path: &Path, readers: Readers) -> io::Result<File> {
+pub(crate) fn create(path: &Path, readers: Readers) -> io::Result<File> {
     let mut options = File::options();
     if readers == Readers::Owner {
         #[cfg(unix)]
@@ -61,7 +61,7 @@ pub(super) fn create(path: &Path, readers: Readers) -> io::Result<File> {
 }
 
 /// Creates a folder, and any missing above it, for the user alone.
-pub(super) fn create_folder(path: &Path) -> io::Result<()> {
+pub(crate) fn create_folder(path: &Path) -> io::Result<()> {
     let mut builder = fs::DirBuilder::new();
     #[cfg(unix)]
     std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
