@@ -74,6 +74,12 @@ pub fn check_tokens(text: &str, tokens: &[Token]) -> Result<Vec<usize>> {
         if let Kind::Broken(fault) = token.kind {
             return Err(broken(text, token, fault));
         }
+        if let Some(next) = tokens.get(index + 1).filter(|next| is_quoted_hole(text, token, next)) {
+            let span = token.span.start..next.span.end;
+            return Err(Diagnostic::new("a hole's name cannot be in quotes", span).hint(
+                "write its words as in ??unit_price; for a column that you know, leave out the ??",
+            ));
+        }
         if tokens.get(index + 1).is_some_and(|next| next.is("(")) && is_unsafe(token) {
             let message = format!("`{}` does more than read the database", token.value);
             return Err(Diagnostic::new(message, token.span.clone())
@@ -85,6 +91,12 @@ pub fn check_tokens(text: &str, tokens: &[Token]) -> Result<Vec<usize>> {
         return Err(too_many("SELECTs", MAX_SELECTS, select.span.clone()));
     }
     match_brackets(tokens)
+}
+
+/// `??"a b"`, which would otherwise read as a bare hole with an alias.
+fn is_quoted_hole(text: &str, token: &Token, next: &Token) -> bool {
+    matches!(next.kind, Kind::Quoted | Kind::Text)
+        && &text[token.span.start..next.span.start] == "??"
 }
 
 fn is_unsafe(token: &Token) -> bool {

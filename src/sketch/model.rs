@@ -45,7 +45,8 @@ pub struct Hole {
     /// Each place where it is written.
     pub spans: Vec<Span>,
     /// For a column hole, where its column may come from: its own query's sources, then (only
-    /// where every use of it could be correlated) those of the queries around.
+    /// where every use of it could be correlated) those of the queries around that no nearer
+    /// table shadows.
     pub sources: Vec<SourceId>,
     /// How many of `sources` are its own query's.
     pub own_sources: usize,
@@ -161,7 +162,8 @@ pub enum Use {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Pinned {
     pub table: usize,
-    /// What the sketch calls it, unquoted: its alias, or else its name.
+    /// What the sketch calls it, unquoted: its alias, or else its name. Outside a table hole it is
+    /// numbered where one hole sees two of a name, as it can through `SELECT *`.
     pub alias: String,
     /// Tables with one number are already joined to each other by the user's own conditions.
     pub cluster: usize,
@@ -170,7 +172,7 @@ pub struct Pinned {
 /// A column of a derived table or CTE.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Output {
-    /// Its name, or for a hole with no alias the hole's.
+    /// Its name, or for a hole with no alias the hole's; numbered if an earlier output has it.
     pub name: String,
     /// The column that it passes on unchanged, if it does.
     pub column: Option<Operand>,
@@ -186,7 +188,7 @@ pub struct Output {
 pub struct Source {
     pub hole: Option<HoleId>,
     pub pinned: Vec<Pinned>,
-    /// What the sketch calls a derived table.
+    /// What the sketch calls a derived table; numbered where one hole sees two of a name.
     pub label: String,
     pub outputs: Vec<Output>,
     /// Its query has `COUNT(*)`.

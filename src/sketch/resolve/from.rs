@@ -76,13 +76,35 @@ impl<'a> Resolver<'a> {
             }
             Condition::None => {
                 let has_hole = both.iter().any(|&entry| self.is_site(entry));
-                return if is_loose(joined) && has_hole { Err(needs_on(joined)) } else { Ok(()) };
+                return match (is_loose(joined), has_hole) {
+                    (true, true) => Err(needs_on(joined)),
+                    (true, false) => self.check_product(joined),
+                    (false, _) => Ok(()),
+                };
             }
         };
         for &entry in right {
             self.plan.entries[entry].merged.extend(shared.iter().cloned());
         }
         Ok(())
+    }
+
+    /// Whoever leaves holes expects a join with no `ON` to be found, not to pair all rows.
+    fn check_product(&self, joined: &Joined) -> Result<()> {
+        // A table function is tied to the tables before it by its arguments.
+        if self.written.is_empty() || matches!(joined.factor.kind, FactorKind::Function(..)) {
+            return Ok(());
+        }
+        if joined.join == Join::Outer {
+            return Err(needs_on(joined));
+        }
+        Err(Diagnostic::new(
+            "with no ON, this join pairs every row with every row",
+            joined.span.clone(),
+        )
+        .hint(
+            "write `a JOIN ?? JOIN b` to have the way found, add ON ?? = ??, or write CROSS JOIN",
+        ))
     }
 
     pub(super) fn is_site(&self, entry: usize) -> bool {

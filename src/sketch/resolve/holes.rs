@@ -138,6 +138,7 @@ impl<'a> Resolver<'a> {
         let own = if qualifier.is_empty() {
             self.imply_from(place.scope)?;
             outer = self.columns_around(place.scope);
+            outer.retain(|&entry| !self.is_shadowed(entry, place.scope));
             self.columns_at(place)
         } else {
             entry = self.qualifier(&qualifier, place.scope)?;

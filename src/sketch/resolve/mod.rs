@@ -2,6 +2,7 @@
 //! used, and plans the splices that rendering will make.
 
 mod derived;
+mod distinct;
 mod finish;
 mod from;
 mod hints;
@@ -52,6 +53,7 @@ pub fn resolve(
     resolver.query(&statement.query, Setting::default(), None)?;
     resolver.constrain()?;
     resolver.check_values()?;
+    resolver.tell_apart()?;
     resolver.plan_text(statement, comments);
     Ok(resolver.finish())
 }

@@ -336,12 +336,19 @@ impl<'a> Resolver<'a> {
         }
     }
 
+    /// Whether this is a name like `rowid`, which tables have though no catalog lists it.
+    pub(super) fn is_unlisted(&self, token: &Token) -> bool {
+        let postgres = self.catalog.dialect == Dialect::Postgres;
+        let names = if postgres { POSTGRES_UNLISTED } else { SQLITE_UNLISTED };
+        names.iter().any(|name| self.same(name, &token.value))
+    }
+
     /// A name that the database may know though the catalog does not: `rowid`, a column of a
     /// table function, or a whole row.
     fn unlisted(&mut self, path: &Path, scope: usize) -> Option<Term> {
         let token = self.last(path);
         let postgres = self.catalog.dialect == Dialect::Postgres;
-        let hidden = token.is_any(if postgres { POSTGRES_UNLISTED } else { SQLITE_UNLISTED });
+        let hidden = self.is_unlisted(token);
         // SQLite takes a table for a value only in full-text search.
         let has_rows = postgres || self.searches_text;
         let fits = |&entry: &usize| match self.plan.entries[entry].kind {

@@ -222,7 +222,9 @@ impl<'a> Resolver<'a> {
         };
         let left = self.plan.scopes[scope].entries.len();
         self.factor(&joined.factor, scope, Some(source), pending)?;
-        self.condition(joined, scope, [start, left], pending)?;
+        if condition.is_some() {
+            self.condition(joined, scope, [start, left], pending)?;
+        }
         let pinned = &mut self.sources[source.0].pinned;
         pinned[position].cluster = position;
         let tables = condition.iter().flat_map(|condition| &condition.tables);

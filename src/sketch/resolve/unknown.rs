@@ -66,6 +66,13 @@ impl Resolver<'_> {
     }
 
     pub(super) fn unknown_column(&self, path: &Path, scope: usize) -> Diagnostic {
+        if self.is_unlisted(self.last(path)) {
+            let message =
+                format!("no table written in FROM gives `{}` here", self.last(path).value);
+            return Diagnostic::new(message, self.span(path)).hint(
+                "write its table there, as in `FROM name JOIN ??`, or use a hole for the key",
+            );
+        }
         let (token, qualifier) = (self.last(path), path[..path.len() - 1].to_vec());
         let name = &token.value;
         let entry = qualifier.last().and_then(|&at| self.entry_named(&self.tokens[at], scope));

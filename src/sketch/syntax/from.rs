@@ -21,7 +21,7 @@ impl Parser<'_> {
             } else if join != Join::Comma && self.eat("on") {
                 Condition::On(self.expr()?)
             } else if join != Join::Comma && self.eat("using") {
-                Condition::Using(self.bracketed(|parser| parser.list(Self::name))?)
+                Condition::Using(self.bracketed(|parser| parser.list(Self::shared_column))?)
             } else {
                 Condition::None
             };
@@ -31,6 +31,14 @@ impl Parser<'_> {
             next = self.join()?;
         }
         Ok(chain)
+    }
+
+    fn shared_column(&mut self) -> Result<usize> {
+        if self.peek().is_some_and(Token::is_hole) {
+            return Err(Diagnostic::new("USING takes names, not holes", self.here())
+                .hint("write ON ?? = ?? to have the columns found"));
+        }
+        self.name()
     }
 
     /// The kind of the join that starts here, if one does, and whether it is natural.

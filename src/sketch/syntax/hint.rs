@@ -85,6 +85,7 @@ impl Parser<'_> {
         let operator = self.comparison()?;
         let subject = self.subject()?;
         let before = self.at;
+        self.refuse_strict()?;
         if operator == Operator::Equal || self.comparison().ok() != Some(operator) {
             self.at = before;
             return Ok((subject, Expectation::Share(operator.turned(), first)));
@@ -99,7 +100,17 @@ impl Parser<'_> {
         self.path().ok_or_else(|| self.misformed("a column or a column hole"))
     }
 
+    fn refuse_strict(&self) -> Result<()> {
+        let Some(Token { value, .. }) = self.peek().filter(|token| token.is_any(&["<", ">"]))
+        else {
+            return Ok(());
+        };
+        Err(Diagnostic::new(format!("a soft constraint has no `{value}`"), self.here())
+            .hint(format!("write `{value}=`; to filter rows, put the condition in WHERE")))
+    }
+
     fn comparison(&mut self) -> Result<Operator> {
+        self.refuse_strict()?;
         if self.eat_any(&["<=", "≲", "≤"]) {
             Ok(Operator::AtMost)
         } else if self.eat_any(&[">=", "≳", "≥"]) {

@@ -125,6 +125,7 @@ impl Parser<'_> {
         if self.eat_any(&["distinct", "all"]) && self.eat("on") {
             select.distinct_on = self.bracketed(|parser| parser.list(Self::expr))?;
         }
+        self.refuse_top()?;
         select.items = self.list(|parser| {
             let item = parser.item()?;
             parser.hints(Level::Projection, &mut select.hints)?;
@@ -142,6 +143,16 @@ impl Parser<'_> {
         self.later_clauses(&mut select)?;
         select.span = self.since(start);
         Ok(select)
+    }
+
+    /// SQL Server's `TOP 5` or `TOP (5)`. Without a number, `top` is a name.
+    fn refuse_top(&self) -> Result<()> {
+        let count = self.tokens.get(self.at + 1 + usize::from(self.is_at(self.at + 1, &["("])));
+        match count.filter(|count| self.is("top") && count.kind == Kind::Number) {
+            Some(count) => Err(Diagnostic::new("this database has no TOP", self.here())
+                .hint(format!("end the query with LIMIT {}", count.value))),
+            None => Ok(()),
+        }
     }
 
     fn later_clauses(&mut self, select: &mut Select) -> Result<()> {

@@ -63,8 +63,31 @@ fn mistakes_have_a_place_and_a_hint() {
         "SELECT ??a WHERE ??a ILIKE 'x'",
         "(SELECT ??a) UNION (SELECT ??b)",
         "SELECT 1 -- \0",
+        "SELECT ??a FROM author JOIN writes USING (??k)",
+        "SELECT TOP 5 ??a",
+        "SELECT DISTINCT TOP (5) ??a",
+        "SELECT ??a {1 <= ??a < 3}",
+        "SELECT ??\"Total €\"",
+        "SELECT ??a FROM author JOIN writes",
+        "SELECT ??a FROM author LEFT JOIN writes",
+        "SELECT ??a FROM (SELECT aid AS n, age AS n FROM author) q",
     ]);
     assert_snapshot!(shown);
+}
+
+#[test]
+fn what_only_looks_like_a_mistake_is_read() {
+    for text in [
+        "SELECT 1 FROM author JOIN writes",
+        "SELECT ??a FROM author CROSS JOIN writes, journal",
+        "SELECT ??a FROM author JOIN journal JOIN ??",
+        "SELECT ??a FROM ?? JOIN author JOIN journal",
+        "SELECT ??a FROM author JOIN json_each(name)",
+        "SELECT ?? \"Total €\"",
+        "SELECT top FROM (SELECT ??a AS top)",
+    ] {
+        parse(text);
+    }
 }
 
 #[test]

@@ -237,3 +237,49 @@ fn postgres_gets_its_own_quotes_and_no_alias_in_having() {
         r#"Name name user "key" é "1st" """#
     );
 }
+
+#[test]
+fn a_written_table_has_its_rowid() {
+    for rowid in ["rowid", "\"rowid\"", "[ROWID]", "journal._rowid_"] {
+        let sketch = parse(&format!("SELECT {rowid}, ??n FROM journal"));
+        let sql = sketch.to_sql(&fill(&sketch, "n: journal.name"), &catalog(Dialect::Sqlite));
+        assert_eq!(run(&sql.text), "1,JSL 2,Mind");
+    }
+}
+
+#[test]
+fn a_hole_does_not_see_a_shadowed_table() {
+    let seen = |outer: &str| {
+        let inner = "SELECT AVG(age) FROM author WHERE ??a = ??b";
+        parse(&format!("SELECT 1 FROM {outer} WHERE 1 > ({inner}) AND ??c"))
+            .holes
+            .iter()
+            .find(|hole| hole.name == "a")
+            .unwrap()
+            .sources
+            .len()
+    };
+    assert_eq!(["author", "writes AUTHOR", "author JOIN ??", "author a"].map(seen), [1, 1, 1, 2]);
+}
+
+#[test]
+fn columns_of_one_name_are_told_apart() {
+    let twins =
+        "SELECT ??x FROM (SELECT a.name, j.name FROM author a JOIN journal j ON aid = jid) q";
+    let unnamed = "SELECT DISTINCT ??x FROM (SELECT name FROM author WHERE aid < 3), \
+        (SELECT name FROM journal)";
+    let stars = "SELECT DISTINCT ??x FROM (SELECT * FROM journal WHERE jid = 1) a, \
+        (SELECT * FROM journal WHERE jid = 2) b";
+    for (text, claim, rows) in [
+        (twins, "x: q.name", "Church Turing"),
+        (twins, "x: q.name_2", "JSL Mind"),
+        (unnamed, "x: subquery.name", "Church Turing"),
+        (unnamed, "x: subquery_2.name", "JSL Mind"),
+        (stars, "x: journal.name", "JSL"),
+        (stars, "x: journal_2.name", "Mind"),
+    ] {
+        let sketch = parse(text);
+        let sql = sketch.to_sql(&fill(&sketch, claim), &catalog(Dialect::Sqlite)).text;
+        assert_eq!(run(&sql), rows, "{sql}");
+    }
+}
