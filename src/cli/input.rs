@@ -1,12 +1,14 @@
 //! Answers from stdin. While the user reads a question, the session works out the next one.
 
-use std::io::{self, BufRead, Read};
+use std::io::{self, BufRead, IsTerminal, Read};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
+use super::output::{self, say};
 use crate::db::Cancel;
 use crate::synth::Session;
+use crate::text::harmless;
 
 /// A program answers within this time, and looking ahead would only hold it up.
 const PROMPT_ANSWER: Duration = Duration::from_millis(40);
@@ -56,4 +58,15 @@ impl Input {
             waiter.join().ok().flatten()
         })
     }
+}
+
+/// Prompts, and reads a line with `read`.
+pub fn prompt(text: &str, read: impl FnOnce() -> Option<String>) -> Option<String> {
+    output::raw(&format!("{} ", harmless(text)));
+    let line = read();
+    // A terminal has echoed the answer and its line break itself.
+    if line.is_none() || !io::stdin().is_terminal() {
+        say(&harmless(line.as_deref().unwrap_or_default()));
+    }
+    line
 }

@@ -7,7 +7,7 @@ use super::input::Input;
 use super::output::{self, Stop};
 use super::solve;
 use crate::sketch::Span;
-use crate::synth::{Claim, JoinView, Question, Review, Session, Step};
+use crate::synth::{Claim, DeadEnd, JoinView, Question, Review, Session, Step};
 
 pub fn converse(session: &mut Session) -> Result<(), Stop> {
     let mut input = Input::open();
@@ -20,14 +20,7 @@ pub fn converse(session: &mut Session) -> Result<(), Stop> {
                 let found = solve::work(session, "Running the query", Session::review);
                 return send(&review(&found.unwrap_or_default()));
             }
-            Step::Exhausted(end) => {
-                let span = end.span.as_ref().map(span);
-                let message = end.message;
-                send(
-                    &json!({"type": "exhausted", "message": message, "answer": end.answer, "span": span}),
-                )?;
-                return Err(Stop::NoQuery(None));
-            }
+            Step::Exhausted(end) => return exhausted(&end),
         }
         let answer = std::iter::from_fn(|| input.answer(session)).find(|line| !line.is_empty());
         let answer =
@@ -41,13 +34,17 @@ pub fn converse(session: &mut Session) -> Result<(), Stop> {
     }
 }
 
-pub fn best(sql: Option<&str>) -> Result<(), Stop> {
-    if let Some(sql) = sql {
-        return send(&json!({"type": "done", "sql": sql, "confirmed": false}));
+pub fn best(session: &mut Session) -> Result<(), Stop> {
+    match solve::best(session)? {
+        Ok(sql) => send(&json!({"type": "done", "sql": sql, "confirmed": false}))?,
+        Err(end) => return exhausted(&end),
     }
-    send(
-        &json!({"type": "exhausted", "message": solve::NOTHING_FITS, "answer": null, "span": null}),
-    )?;
+    send(&review(&solve::review_best(session)))
+}
+
+fn exhausted(end: &DeadEnd) -> Result<(), Stop> {
+    let (message, span) = (&end.message, end.span.as_ref().map(span));
+    send(&json!({"type": "exhausted", "message": message, "answer": end.answer, "span": span}))?;
     Err(Stop::NoQuery(None))
 }
 

@@ -6,6 +6,7 @@ pub mod config;
 mod input;
 mod json;
 mod output;
+mod pick;
 mod plain;
 mod preview;
 mod progress;

@@ -82,6 +82,10 @@ pub fn note(text: &str) {
     say(&format!("note: {}", harmless(text)));
 }
 
+pub fn warning(text: &str) {
+    say(&format!("warning: {}", harmless(text)));
+}
+
 pub fn bytes(bytes: &[u8]) -> Result<(), Stop> {
     let mut out = io::stdout().lock();
     Ok(out.write_all(bytes).and_then(|()| out.flush())?)

@@ -1,26 +1,22 @@
 //! The dialogue in plain text: questions on stderr and answers on stdin, which leaves stdout for
 //! the result.
 
-use std::io::{self, IsTerminal};
-
-use super::input::Input;
+use super::input::{Input, prompt};
 use super::output::{self, Stop, say};
+use super::pick::{Item, pick};
 use super::{preview, solve};
-use crate::sketch::{Diagnostic, Span};
+use crate::sketch::Span;
 use crate::store::Work;
-use crate::synth::{DeadEnd, Engine, Question, Session, Step};
+use crate::synth::{Claim, DeadEnd, Engine, Question, Session, Step};
 use crate::text::harmless;
 
 const HELP: &str = "  y        all of it is right
   n        something in it is wrong
   n 2      line 2 is wrong
-  o 2      other choices for line 2; a hole's name works too
+  o 2      other choices for line 2; a hole's name works too; then type to search them
   u, r     undo or redo an answer
   s        show the sketch as a yes would leave it
   q        quit";
-
-/// How many of a hole's other choices are listed.
-const CHOICES: usize = 12;
 
 /// Asks until the user has accepted a whole query, and gives its SQL.
 pub fn converse(engine: &Engine, session: Session) -> Result<String, Stop> {
@@ -56,17 +52,6 @@ fn with_reason(text: &str, reason: &str, chance: f64) -> String {
     format!("{}  ({}{reason})", harmless(text), percent(chance))
 }
 
-/// Prompts, and reads a line with `read`.
-fn prompt(text: &str, read: impl FnOnce() -> Option<String>) -> Option<String> {
-    output::raw(&format!("{} ", harmless(text)));
-    let line = read();
-    // A terminal has echoed the answer and its line break itself.
-    if line.is_none() || !io::stdin().is_terminal() {
-        say(&harmless(line.as_deref().unwrap_or_default()));
-    }
-    line
-}
-
 impl Dialogue<'_> {
     fn ask(&mut self, question: &Question) -> Result<(), Stop> {
         let number = self.session.answers().len() + 1;
@@ -84,6 +69,14 @@ impl Dialogue<'_> {
             say(&format!("\n{table}"));
         }
         output::raw("\n");
+        if let Some(line) =
+            question.lines.iter().position(|it| matches!(it.claim, Claim::Value { .. }))
+        {
+            say(&format!(
+                "For another value, answer `o {}` and type it, or a part of it.",
+                line + 1
+            ));
+        }
         loop {
             let options = "[y]es, [n]o, [o]ther choices, [u]ndo, [?] >";
             let answer = prompt(options, || self.input.answer(&mut self.session));
@@ -130,42 +123,50 @@ impl Dialogue<'_> {
     fn other_choices(&mut self, name: &str) -> Result<bool, Stop> {
         let mut holes = solve::work(&mut self.session, "Searching", Session::holes)?;
         holes.retain(|hole| !hole.settled);
-        let named = holes.iter().position(|hole| hole.name == name.trim_start_matches('?'));
-        let names = holes.iter().map(|hole| format!("??{}", harmless(&hole.name)));
-        let only = (holes.len() == 1).then_some(0);
-        let Some(hole) = named.or(only).or_else(|| self.pick("Which hole?", names)) else {
+        let name = name.trim_start_matches('?');
+        let named = holes.iter().position(|hole| hole.name == name);
+        if named.is_none() && !name.is_empty() {
+            say(&format!("`{}` is not an open hole, or a line about one.", harmless(name)));
+        }
+        let only = (holes.len() == 1 && name.is_empty()).then_some(0);
+        let names = holes.iter().map(|hole| Item::new(&hole.name, format!("??{}", hole.name)));
+        let Some(hole) = named.or(only).or_else(|| pick(&self.input, "Which hole?", names)) else {
             return Ok(false);
         };
         let choices = solve::work(&mut self.session, "Searching", |session, cancel| {
             session.alternatives(&holes[hole].name, cancel)
         })?;
-        let labels = choices.iter().map(|it| with_reason(&it.label, &it.reason, it.chance));
-        let chosen = self.pick(&format!("Which is ??{}?", holes[hole].name), labels.take(CHOICES));
-        Ok(chosen.is_some_and(|chosen| self.session.choose(&choices[chosen])))
-    }
-
-    /// Lists the items, and gives the position of the one that the user picks.
-    fn pick(&self, question: &str, items: impl Iterator<Item = String>) -> Option<usize> {
-        let items: Vec<_> = items.collect();
-        for (index, item) in items.iter().enumerate() {
-            say(&format!("{:>3}. {item}", index + 1));
-        }
-        let question = format!("{question} A number, or nothing to go back >");
-        let number: usize = prompt(&question, || self.input.line())?.parse().ok()?;
-        number.checked_sub(1).filter(|&index| index < items.len())
+        let items = choices
+            .iter()
+            .map(|it| Item::new(&it.label, with_reason(&it.label, &it.reason, it.chance)));
+        let Some(chosen) = pick(&self.input, &format!("Which is ??{}?", holes[hole].name), items)
+        else {
+            return Ok(false);
+        };
+        let fits = self.session.choose(&choices[chosen]);
+        let label = harmless(&choices[chosen].label);
+        say(&if fits {
+            format!("Chose {label}.")
+        } else {
+            format!("{label} does not fit the answers so far.")
+        });
+        Ok(fits)
     }
 
     fn confirm(&self, question: &str) -> bool {
-        let answer = prompt(&format!("{question} [y]es, [n]o >"), || self.input.line());
-        answer.is_some_and(|answer| matches!(answer.to_lowercase().as_str(), "y" | "yes"))
+        loop {
+            let answer = prompt(&format!("{question} [y]es, [n]o >"), || self.input.line());
+            match answer.map(|answer| answer.to_lowercase()).as_deref() {
+                Some("y" | "yes") => return true,
+                Some("n" | "no" | "q" | "quit") | None => return false,
+                Some(_) => say("Answer y or n."),
+            }
+        }
     }
 
     /// Offers to take back the answer that is most likely mistaken.
     fn dead_end(&mut self, end: DeadEnd) -> Result<(), Stop> {
-        let message = match end.span {
-            Some(span) => Diagnostic::new(end.message, span).render(&self.session.sketch().text),
-            None => harmless(&end.message).into_owned(),
-        };
+        let message = solve::explain(&end, &self.session);
         let answers = self.session.answers();
         let suspect = end.answer.or(answers.len().checked_sub(1));
         let Some((index, answer)) = suspect.and_then(|index| Some((index, answers.get(index)?)))
@@ -201,7 +202,7 @@ impl Dialogue<'_> {
             ));
         }
         for warning in &review.warnings {
-            say(&format!("warning: {}", harmless(&warning.message)));
+            output::warning(&warning.message);
             let Some((span, new)) = &warning.fix else { continue };
             if let Some(sketch) = self.offer(&text, span, new) {
                 let work = Work { sketch, answers: self.session.answers().to_vec() };

@@ -7,8 +7,10 @@ use super::output::{self, Stop};
 use super::{json, plain, progress, read_work};
 use crate::db::{self, Cancel};
 use crate::export;
+use crate::sketch::Diagnostic;
 use crate::store::Work;
-use crate::synth::{self, Engine, Session, Step};
+use crate::synth::{self, DeadEnd, Engine, Review, Session, Step};
+use crate::text::harmless;
 
 pub fn run(solve: &Solve, config: Config) -> Result<(), Stop> {
     if matches!(solve.sketch.as_ref().map(db::Source::parse), Some(db::Source::Url(_))) {
@@ -27,17 +29,10 @@ pub fn run(solve: &Solve, config: Config) -> Result<(), Stop> {
     engine.profile().schema.notes.iter().for_each(|note| output::note(note));
     let mut session = start(&engine, &work)?;
     let sql = match (solve.best, solve.json) {
-        (true, true) => return json::best(best(&mut session)?.as_deref()),
+        (true, true) => return json::best(&mut session),
         (false, true) => return json::converse(&mut session),
         (false, false) => plain::converse(&engine, session)?,
-        (true, false) => {
-            let sql = best(&mut session)?.ok_or_else(|| Stop::no_query(NOTHING_FITS))?;
-            let shown = if solve.rows.is_some() { format!(":\n{sql}") } else { String::new() };
-            output::say(&format!(
-                "note: this is the likeliest query, and it is unconfirmed{shown}"
-            ));
-            sql
-        }
+        (true, false) => unconfirmed(&mut session, solve.rows.is_some())?,
     };
     let Some(format) = solve.rows else { return output::sql(&sql) };
     let (database, out) = (&*engine.profile().db, std::io::stdout().lock());
@@ -49,7 +44,22 @@ pub fn run(solve: &Solve, config: Config) -> Result<(), Stop> {
     }
 }
 
-pub const NOTHING_FITS: &str = "nothing in the database fits the sketch";
+/// The likeliest query, with its warnings on stderr. With `shown`, the query goes there too.
+fn unconfirmed(session: &mut Session, shown: bool) -> Result<String, Stop> {
+    let sql = best(session)?.map_err(|end| Stop::no_query(explain(&end, session)))?;
+    let shown = if shown { format!(":\n{sql}") } else { String::new() };
+    output::say(&format!("note: this is the likeliest query, and it is unconfirmed{shown}"));
+    review_best(session).warnings.iter().for_each(|warning| output::warning(&warning.message));
+    Ok(sql)
+}
+
+/// Why nothing fits, with the place in the sketch if one is to blame.
+pub fn explain(end: &DeadEnd, session: &Session) -> String {
+    match end.span.clone() {
+        Some(span) => Diagnostic::new(end.message.clone(), span).render(&session.sketch().text),
+        None => harmless(&end.message).into_owned(),
+    }
+}
 
 /// A session on the sketch, with those of the answers that apply to it.
 pub fn start(engine: &Engine, work: &Work) -> Result<Session, Stop> {
@@ -79,6 +89,21 @@ pub fn step(session: &mut Session) -> Result<Step, Stop> {
     work(session, "Searching", Session::step)
 }
 
-fn best(session: &mut Session) -> Result<Option<String>, Stop> {
-    work(session, "Searching", Session::best)
+/// The likeliest query, or why there is none.
+pub fn best(session: &mut Session) -> Result<Result<String, DeadEnd>, Stop> {
+    if let Some(sql) = work(session, "Searching", Session::best)? {
+        return Ok(Ok(sql));
+    }
+    Ok(Err(match step(session)? {
+        Step::Exhausted(end) => end,
+        _ => {
+            let message = "the likeliest query cannot be finished; try it without --best".into();
+            DeadEnd { message, answer: None, span: None }
+        }
+    }))
+}
+
+/// What running the likeliest query shows. The query stands even if it cannot be run just now.
+pub fn review_best(session: &mut Session) -> Review {
+    work(session, "Running the query", Session::review_best).unwrap_or_default()
 }

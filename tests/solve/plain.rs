@@ -85,3 +85,64 @@ fn best_asks_nothing_and_rows_come_in_each_format() {
     assert_eq!(json, serde_json::json!([{"name": "Ada"}, {"name": "Zoë"}]));
     assert_has(&rows("table"), "\nZoë\n");
 }
+
+#[test]
+fn best_warns_and_says_why_nothing_fits() {
+    let shop = Shop::new();
+    let warned = shop.solve(&["SELECT name FROM customer WHERE ??city = 'oslo'", "--best"], "");
+    assert_eq!(warned.stdout, "SELECT name FROM customer WHERE city = 'oslo'\n");
+    assert_has(&warned.stderr, "warning: customer.city has no 'oslo'");
+    shop.write("empty.csv", "city,name\n,Ada\n");
+    let sketch = "SELECT name FROM empty WHERE city = ??v:value";
+    let [asked, best] = [&[][..], &["--best"]]
+        .map(|flag| shop.run(&[&["solve", "empty.csv", sketch], flag].concat(), ""));
+    assert_eq!((best.status, &best.stderr), (1, &asked.stderr));
+    assert_has(&best.stderr, "??v");
+}
+
+#[test]
+fn typed_text_searches_the_other_choices() {
+    let shop = Shop::new();
+    let towns: String = (1..=30).map(|number| format!("Town {number},{number}\n")).collect();
+    shop.write("t.csv", format!("town,n\n{towns}O'Hara,1990\n"));
+    let choose = |column: &str, typed: &str| {
+        let sketch = format!("SELECT n FROM t WHERE {column} = ??v:value");
+        shop.run(&["solve", "t.csv", &sketch], &format!("o 1\n{typed}\n"))
+    };
+    for (column, typed, value) in [
+        ("town", "town 2", "'Town 2'"),
+        ("town", "o'h", "'O''Hara'"),
+        ("town", "nowhere\nwn 3\n2", "'Town 30'"),
+        ("n", "99\n25", "25"),
+        ("n", "'7'", "7"),
+    ] {
+        assert_has(&choose(column, typed).stdout, &format!("= {value}\n"));
+    }
+    for part in ["For another value", "and 19 more", "No choice has `nowhere`"] {
+        assert_has(&choose("town", "nowhere").stderr, part);
+    }
+}
+
+#[test]
+fn a_hole_that_is_not_there_is_reported() {
+    let said = Shop::new().solve(&[BUYERS], "o nope\n77\n??item\n\nq\n").stderr;
+    for part in ["`nope` is not an open hole", "No choice has `77`", "Which is ??item?"] {
+        assert_has(&said, part);
+    }
+}
+
+#[test]
+fn no_question_comes_twice_where_names_are_shared() {
+    for sketch in [
+        "SELECT name FROM customer WHERE id > (SELECT AVG(id) FROM customer WHERE ??a = ??b)",
+        "SELECT ??x FROM (SELECT c.id, p.id FROM customer c JOIN purchase p ON c.id = customer_id) q",
+        "SELECT ??x FROM (SELECT id FROM customer), (SELECT id FROM purchase)",
+        "SELECT 1 FROM (SELECT * FROM customer) a JOIN (SELECT * FROM customer) b ON ??a = ??b",
+    ] {
+        for refusals in ["", "n\n"] {
+            let outcome = Shop::new().solve(&[sketch], &(refusals.to_owned() + &yeses()));
+            assert_eq!(outcome.status, 0, "{sketch}\n{}", outcome.stderr);
+            assert!(!outcome.stderr.contains("Question 8"), "{}", outcome.stderr);
+        }
+    }
+}

@@ -88,5 +88,8 @@ fn each_ending_has_its_message_and_status() {
     let (status, end) = ending(&["SELECT ??a"], "maybe\n");
     assert_eq!((status, &end["type"]), (2, &json!("error")));
     let done = json!({"type": "done", "sql": "SELECT city FROM customer", "confirmed": false});
-    assert_eq!(ending(&["SELECT ??city", "--best"], ""), (0, done));
+    let best = |sketch| messages(&Shop::new().solve(&[sketch, "--best", "--json"], ""));
+    assert_eq!(best("SELECT ??city")[0], done);
+    let review = &best("SELECT name FROM customer WHERE ??city = 'oslo'")[1];
+    assert_eq!(review["warnings"][0]["fix"]["text"], "'Oslo'");
 }
