@@ -1,3 +1,5 @@
+//! The `icicle` command.
+
 fn main() -> std::process::ExitCode {
-    icicle::cli::main()
+    icicle::command_line()
 }

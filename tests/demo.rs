@@ -1,10 +1,8 @@
 //! The demo database and its examples: each sketch leads to the rows of the query it records.
 
 use std::collections::HashMap;
-use std::sync::Arc;
 
-use icicle::db::{self, Budget, Cancel, Database, Source, Value};
-use icicle::synth::{Claim, Engine, Session, Settings, Step};
+use icicle::{Cancel, Claim, Engine, Session, Settings, Source, Step, Value};
 
 #[derive(serde::Deserialize)]
 struct Example {
@@ -19,12 +17,8 @@ fn examples() -> Vec<Example> {
     toml::from_str::<HashMap<String, _>>(text).unwrap().remove("example").unwrap()
 }
 
-fn demo() -> Arc<dyn Database> {
-    db::open(&Source::Demo, &db::Options::default(), &Cancel::new(), &|_| {}).unwrap()
-}
-
-fn rows(db: &dyn Database, sql: &str) -> Vec<Vec<Value>> {
-    let mut rows = db.page(sql, 0, 1000, Budget::Unlimited, &Cancel::new()).unwrap().rows;
+fn rows(engine: &Engine, sql: &str) -> Vec<Vec<Value>> {
+    let mut rows = engine.rows(sql, 1000, &Cancel::new()).unwrap().rows;
     rows.sort_by_cached_key(|row| format!("{row:?}"));
     rows
 }
@@ -53,15 +47,15 @@ impl Example {
     }
 
     /// Whether so many questions lead to the right rows. A yes that does not is taken back.
-    fn reached(&self, db: &dyn Database, session: &mut Session, questions: usize) -> bool {
+    fn reached(&self, engine: &Engine, session: &mut Session, questions: usize) -> bool {
         match session.step(&Cancel::new()).unwrap() {
-            Step::Done(finished) => rows(db, &finished.sql) == rows(db, &self.sql),
+            Step::Done(finished) => rows(engine, &finished.sql) == rows(engine, &self.sql),
             Step::Question(question) if questions > 0 => {
                 let allowed = question.lines.iter().all(|line| self.allows(&line.claim));
                 [true, false].into_iter().filter(|&yes| allowed || !yes).any(|yes| {
                     session.step(&Cancel::new()).unwrap();
                     assert!(session.answer(yes));
-                    self.reached(db, session, questions - 1) || !session.undo()
+                    self.reached(engine, session, questions - 1) || !session.undo()
                 })
             }
             _ => false,
@@ -71,30 +65,29 @@ impl Example {
 
 #[test]
 fn every_example_reaches_its_rows_in_a_few_questions() {
-    let db = demo();
-    let engine = Engine::new(db.clone(), Settings::default(), &Cancel::new()).unwrap();
+    let engine = Engine::open(&Source::Demo, Settings::default(), &Cancel::new()).unwrap();
     for example in examples() {
-        assert!(!rows(&*db, &example.sql).is_empty(), "{} has no rows", example.title);
+        assert!(!rows(&engine, &example.sql).is_empty(), "{} has no rows", example.title);
         let mut session = engine.start(&example.sketch).unwrap();
-        assert!(example.reached(&*db, &mut session, 12), "{} was not reached", example.title);
+        assert!(example.reached(&engine, &mut session, 12), "{} was not reached", example.title);
         println!("{}: {} questions", example.title, session.answers().len());
     }
 }
 
 #[test]
 fn every_key_holds_and_no_table_is_empty() {
-    let db = demo();
-    let schema = db.schema();
-    assert_eq!((schema.tables.len(), schema.keys.len()), (15, 17));
-    for key in &schema.keys {
-        let (child, parent) = (schema.column(key.child[0]), schema.column(key.parent[0]));
-        let sql = format!(
-            "SELECT min({} IN (SELECT {} FROM {})) FROM {}",
-            child.name,
-            parent.name,
-            schema.table(parent.table).name,
-            schema.table(child.table).name
-        );
-        assert_eq!(rows(&*db, &sql), [[Value::Integer(1)]], "{sql}");
-    }
+    let db = rusqlite::Connection::open_in_memory().unwrap();
+    db.execute_batch(include_str!("../assets/demo.sql")).unwrap();
+    let count = |from: &str| -> i64 {
+        db.query_row(&format!("SELECT count(*) FROM {from}"), [], |row| row.get(0)).unwrap()
+    };
+    let mut tables = db
+        .prepare("SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT LIKE 'sqlite%'")
+        .unwrap();
+    let tables: Vec<String> =
+        tables.query_map([], |row| row.get(0)).unwrap().map(Result::unwrap).collect();
+    let keys: i64 =
+        tables.iter().map(|table| count(&format!("pragma_foreign_key_list('{table}')"))).sum();
+    assert_eq!((tables.len(), keys, count("pragma_foreign_key_check")), (15, 17, 0));
+    assert!(tables.iter().all(|table| count(table) > 0));
 }

@@ -34,6 +34,7 @@ pub enum Dialect {
 #[derive(Clone, Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
+    /// The work was stopped through its [`Cancel`].
     #[error("cancelled")]
     Cancelled,
     /// The statement used up its [`Budget`] or the server's time-out.
@@ -99,7 +100,9 @@ pub struct Sample {
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Rows {
+    /// The result's column names.
     pub columns: Vec<String>,
+    /// Each has a value for each column.
     pub rows: Vec<Vec<Value>>,
     /// The result goes on after these rows.
     pub more: bool,

@@ -12,6 +12,7 @@ pub type Span = std::ops::Range<usize>;
 #[error("{message}")]
 #[non_exhaustive]
 pub struct Diagnostic {
+    /// What is wrong.
     pub message: String,
     /// Byte offsets into the sketch.
     pub span: Span,

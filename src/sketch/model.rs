@@ -29,6 +29,7 @@ pub struct Sketch {
 pub enum HoleKind {
     /// One table, or a tree of inner joins.
     Table,
+    /// One column.
     Column,
     /// A constant, from the column that it is compared with.
     Value,

@@ -7,7 +7,9 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct TableRef {
+    /// The table's name, as the database spells it.
     pub table: String,
+    /// What tells this use from others of the table.
     pub alias: String,
 }
 
@@ -15,6 +17,7 @@ pub struct TableRef {
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(tag = "claim", rename_all = "snake_case")]
 #[non_exhaustive]
+#[expect(missing_docs, reason = "each variant explains its fields")]
 pub enum Claim {
     /// This table is in the join.
     #[non_exhaustive]
@@ -97,7 +100,9 @@ impl std::fmt::Display for Claim {
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Answer {
+    /// The verdict.
     pub yes: bool,
+    /// The new claims of the question answered.
     pub claims: Vec<Claim>,
 }
 

@@ -12,8 +12,10 @@ use crate::sketch::{Catalog, Diagnostic, Sketch};
 #[derive(Clone, Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
+    /// The sketch has a mistake, or the database refuses the query that it makes.
     #[error(transparent)]
     Sketch(#[from] Diagnostic),
+    /// The database could not be read, or the work was cancelled.
     #[error(transparent)]
     Database(#[from] db::Error),
 }
@@ -35,17 +37,21 @@ impl Engine {
         Ok(self.world.profile.db.page(sql, 0, limit, Budget::Unlimited, cancel)?)
     }
 
-    pub fn new(db: Arc<dyn Database>, settings: Settings, cancel: &Cancel) -> Result<Self, Error> {
+    pub(crate) fn new(
+        db: Arc<dyn Database>,
+        settings: Settings,
+        cancel: &Cancel,
+    ) -> Result<Self, Error> {
         let profile = Profile::build(db, &settings.links, cancel)?;
         Ok(Self { world: Arc::new(World::new(profile, settings)) })
     }
 
     /// The database, its schema with all known keys, and its samples.
-    pub fn profile(&self) -> &Arc<Profile> {
+    pub(crate) fn profile(&self) -> &Arc<Profile> {
         &self.world.profile
     }
 
-    pub fn catalog(&self) -> &Arc<Catalog> {
+    pub(crate) fn catalog(&self) -> &Arc<Catalog> {
         &self.world.catalog
     }
 

@@ -30,7 +30,7 @@ impl Session {
         Self { solver: Solver::new(world, sketch), answers: Vec::new(), undone: Vec::new() }
     }
 
-    pub fn sketch(&self) -> &Sketch {
+    pub(crate) fn sketch(&self) -> &Sketch {
         &self.solver.sketch
     }
 
@@ -127,6 +127,7 @@ impl Session {
         self.undone.pop().map(|answer| self.answers.push(answer)).is_some()
     }
 
+    /// Whether there is an undone answer to give again.
     pub fn can_redo(&self) -> bool {
         !self.undone.is_empty()
     }
@@ -248,13 +249,13 @@ impl Session {
     }
 
     /// What the sketch's constants and hints expect of a hole's values, to mark rows that match.
-    pub fn expectations(&self, hole: &str) -> Vec<Test> {
+    pub(crate) fn expectations(&self, hole: &str) -> Vec<Test> {
         hole_named(self.sketch(), hole, HoleKind::Column)
             .map_or_else(Vec::new, |hole| expectations(self.sketch(), HoleId(hole)))
     }
 
     /// The column that a value hole's values come from, once that is settled.
-    pub fn value_column(&self, hole: &str) -> Option<ColumnId> {
+    pub(crate) fn value_column(&self, hole: &str) -> Option<ColumnId> {
         let hole = &self.sketch().holes[hole_named(self.sketch(), hole, HoleKind::Value)?];
         value_column(
             &self.solver.world,

@@ -19,6 +19,7 @@ pub enum Strategy {
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Settings {
+    /// How questions are chosen.
     pub strategy: Strategy,
     /// Seeds the sampling. The same database, sketch, seed and answers give the same questions.
     pub seed: u64,

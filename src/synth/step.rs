@@ -7,7 +7,9 @@ use crate::sketch::{HoleKind, Span};
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Step {
+    /// The user has something to answer.
     Question(Question),
+    /// The user has accepted all of a query.
     Done(Finished),
     /// No query fits the sketch and all the answers.
     Exhausted(DeadEnd),
@@ -19,6 +21,7 @@ pub enum Step {
 pub struct Question {
     /// The question as a sentence.
     pub title: String,
+    /// The new claims.
     pub lines: Vec<Line>,
     /// The chance that the answer is yes.
     pub chance: f64,
@@ -42,6 +45,7 @@ impl Question {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Line {
+    /// What is claimed.
     pub claim: Claim,
     /// The claim in words, with aliases where a table is used twice.
     pub text: String,
@@ -55,9 +59,11 @@ pub struct Line {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct JoinView {
+    /// The table hole's name.
     pub hole: String,
     /// Each with whether it is new in this question.
     pub tables: Vec<(TableRef, bool)>,
+    /// The joins between those tables.
     pub edges: Vec<EdgeView>,
     /// No more tables, at least one more, or no claim.
     pub complete: Option<bool>,
@@ -83,7 +89,9 @@ pub struct EdgeView {
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Marked {
+    /// The sketch or SQL.
     pub text: String,
+    /// In the order of the text.
     pub marks: Vec<Mark>,
 }
 
@@ -91,7 +99,9 @@ pub struct Marked {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Mark {
+    /// Byte offsets into the text.
     pub span: Span,
+    /// The hole's name.
     pub hole: String,
     /// The question proposes something about it.
     pub new: bool,
@@ -101,8 +111,11 @@ pub struct Mark {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Finished {
+    /// The query, in the user's own layout.
     pub sql: String,
+    /// Where each hole's filling stands in `sql`.
     pub marks: Vec<Mark>,
+    /// The join of each table hole.
     pub joins: Vec<JoinView>,
 }
 
@@ -110,7 +123,9 @@ pub struct Finished {
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Review {
+    /// Empty if all is as expected.
     pub warnings: Vec<Warning>,
+    /// One for each soft constraint.
     pub hints: Vec<HintScore>,
 }
 
@@ -118,6 +133,7 @@ pub struct Review {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Warning {
+    /// A sentence to show.
     pub message: String,
     /// A change to the sketch that would mend it: the place, and the text to put there.
     pub fix: Option<(Span, String)>,
@@ -141,6 +157,7 @@ pub struct HintScore {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct DeadEnd {
+    /// The cause and the way out, to show.
     pub message: String,
     /// The position of the answer most likely to be mistaken.
     pub answer: Option<usize>,
@@ -152,7 +169,9 @@ pub struct DeadEnd {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct HoleView {
+    /// Without `??`. An unnamed hole is `_1`, `_2` and so on, and an implied `FROM` is `from`.
     pub name: String,
+    /// What it stands for.
     pub kind: HoleKind,
     /// What the user has accepted for it so far, in words.
     pub accepted: Option<String>,
@@ -166,9 +185,13 @@ pub struct HoleView {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Alternative {
+    /// The column, the tables or the value.
     pub label: String,
+    /// Why it might be meant.
     pub reason: String,
+    /// The chance that it is meant.
     pub chance: f64,
+    /// What choosing it accepts.
     pub claims: Vec<Claim>,
     /// For a table hole, the whole join.
     pub join: Option<JoinView>,

@@ -2,7 +2,7 @@
 
 use super::Model;
 use super::weights::{Signal, Tally};
-use crate::db::{TableId, TableKind};
+use crate::db::{ColumnId, TableId, TableKind};
 use crate::sketch::SourceId;
 use crate::synth::graph::{Graph, KeyId};
 use crate::synth::refinement::Fill;
@@ -44,6 +44,12 @@ impl Model {
 
     pub fn key_signals(&self, key: KeyId, tally: &mut impl Tally) {
         let key = self.world.graph.key(key);
+        let names_parent = |(&child, &parent): (&ColumnId, &ColumnId)| {
+            let own = &self.world.traits(child).words;
+            *own == self.world.traits(parent).words
+                || self.world.table_words(key.parent_table).iter().any(|word| own.contains(word))
+        };
+        tally.flag(Signal::RoleKey, !key.child.iter().zip(&key.parent).any(names_parent));
         tally.add(Signal::Confidence, key.confidence.ln());
         tally.add(Signal::KeyFilled, key.filled.ln());
     }

@@ -3,6 +3,7 @@
 
 mod combine;
 mod draw;
+mod goals;
 mod options;
 mod scope;
 mod trees;
@@ -10,7 +11,7 @@ mod trees;
 pub use options::Options;
 
 use super::completion::Completion;
-use super::graph::Graph;
+use super::graph::{Graph, KeyId};
 use super::ledger::Ledger;
 use super::model::Model;
 use super::refinement::Refinement;
@@ -29,6 +30,9 @@ const USUAL_SOURCES: usize = 3;
 const FEWEST: usize = 20;
 /// After this many refusals, joins on unlikely inferred keys are looked at too.
 const DOUBT: usize = 3;
+const UNLIKELY: f64 = 0.03;
+/// The search widens unless what it found scores this far above the trees that it left out.
+const CLEARANCE: f64 = 4.0;
 
 /// How far a search looks. All of it is counted in steps, never in time.
 #[derive(Clone, Copy)]
@@ -45,9 +49,13 @@ struct Bounds {
 }
 
 impl Bounds {
+    fn allows(self, graph: &Graph, key: KeyId) -> bool {
+        graph.key(key).confidence >= self.confidence
+    }
+
     fn widening(model: &Model, ledger: &Ledger) -> [Self; 3] {
         let tables = model.world.settings.max_tables.clamp(1, 32);
-        let confidence = if ledger.refused.len() < DOUBT { 0.03 } else { 0.0 };
+        let confidence = if ledger.refused.len() < DOUBT { UNLIKELY } else { 0.0 };
         [
             Self { beam: 150, tables, beyond_accepted: 3, margin: 16.0, confidence },
             Self {
@@ -111,7 +119,7 @@ pub fn explore(model: &Model, ledger: &Ledger, cancel: &Cancel) -> db::Result<(P
             let trees = trees::search(scope, bounds, cancel)?;
             let mut drawer = Drawer::new(scope, &trees.found);
             lists.push(drawer.draw(detail));
-            clear_of_floor &= drawer.total > trees.floor + 4.0;
+            clear_of_floor &= drawer.total > trees.floor + CLEARANCE;
             space.push((scope.domains.iter().map(|domain| domain.hole).collect(), drawer.laid_out));
         }
         let (completions, total) = Combiner::new(model, ledger, &scopes, scaled(LISTED) << width)

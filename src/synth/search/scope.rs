@@ -79,6 +79,14 @@ impl<'a> Scope<'a> {
         &self.ledger.accepted.parts[self.source.0]
     }
 
+    pub fn table_score(&self, table: TableId) -> f64 {
+        if self.banned[table.0] {
+            f64::NEG_INFINITY
+        } else {
+            self.model.table_scores[self.source.0][table.0]
+        }
+    }
+
     fn domain(&self, hole: usize) -> Domain {
         let (model, accepted) = (self.model, self.ledger.accepted.fills[hole]);
         let schema = model.world.schema();

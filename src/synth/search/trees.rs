@@ -3,6 +3,7 @@
 
 use std::collections::HashSet;
 
+use super::goals::{Goals, seeds};
 use super::scope::{Domain, Scope};
 use super::{Bounds, log_sum};
 use crate::db::{self, Cancel, TableId};
@@ -11,8 +12,8 @@ use crate::synth::model::Signal;
 use crate::synth::refinement::Fill;
 use crate::synth::tree::{Edge, MOST_USES, Tree};
 
-/// A way to a likely column is costed at this share, since several holes may share the way.
-const OPTIMISM: f64 = 0.8;
+/// How far a table that holds no likely column is put back, as the one to start from.
+const NO_COLUMN: f64 = -6.0;
 
 pub struct Found {
     pub tree: Tree,
@@ -51,7 +52,7 @@ pub fn search(scope: &Scope, bounds: Bounds, cancel: &Cancel) -> db::Result<Tree
         search.keep(&scope.part().tree, scope.model.prior(scope.source, &scope.part().tree));
         floor = f64::NEG_INFINITY;
     } else {
-        for seed in search.seeds() {
+        for seed in seeds(scope) {
             floor = floor.min(search.grow(seed, cancel)?);
         }
     }
@@ -80,122 +81,13 @@ struct Move {
     estimate: f64,
 }
 
-/// For each thing that a tree should reach, by table: its score less the cost of getting there.
-/// The open holes come first, then each of the seed's nodes.
-struct Goals {
-    seeded: usize,
-    by_table: Vec<Vec<f64>>,
-}
-
 impl Search<'_> {
-    /// The forests to start from. Each begins with the accepted nodes.
-    fn seeds(&self) -> Vec<Tree> {
-        let (world, accepted) = (&self.scope.model.world, &self.scope.part().tree);
-        let mut seeds = vec![accepted.clone()];
-        // An accepted join on part of a composite key may really run through other tables.
-        let partial = |edge: Edge| {
-            let inside = |end: usize| {
-                let columns: Vec<_> =
-                    edge.places(&world.graph).map(|places| places[end].column).collect();
-                let mut sides = world.graph.keys().flat_map(|(_, key)| [&key.child, &key.parent]);
-                !columns.is_empty()
-                    && sides.any(|side| {
-                        side.len() > columns.len()
-                            && columns.iter().all(|column| side.contains(column))
-                    })
-            };
-            inside(0) && inside(1)
-        };
-        if accepted.edges.iter().any(|&edge| partial(edge)) {
-            seeds.push(accepted.keeping(|_, edge| !partial(edge), &world.graph));
-        }
-        // Holes that all want the same column want its table that many times.
-        let favourite = |domain: &Domain| {
-            world
-                .schema()
-                .column_ids()
-                .max_by(|a, b| domain.columns[a.0].total_cmp(&domain.columns[b.0]))
-        };
-        let holes = self
-            .scope
-            .domains
-            .iter()
-            .filter(|domain| self.scope.model.sketch.holes[domain.hole].named.is_none());
-        let favourites: Vec<_> = holes.filter_map(favourite).collect();
-        let mut repeated = accepted.clone();
-        for column in &favourites {
-            let (table, wanted) = (
-                world.table_of(*column),
-                favourites.iter().filter(|other| *other == column).count(),
-            );
-            while wanted > 1 && repeated.uses(table) < wanted.min(3) && !self.scope.banned[table.0]
-            {
-                repeated.add(table);
-            }
-        }
-        seeds.extend((repeated.len() > accepted.len()).then_some(repeated));
-        seeds
-    }
-
-    fn usable(&self, key: KeyId) -> bool {
-        self.scope.model.world.graph.key(key).confidence >= self.bounds.confidence
-    }
-
-    fn table_score(&self, table: TableId) -> f64 {
-        if self.scope.banned[table.0] {
-            f64::NEG_INFINITY
-        } else {
-            self.scope.model.table_scores[self.scope.source.0][table.0]
-        }
-    }
-
-    /// Spreads each table's worth to the tables from which it can be reached.
-    fn spread(&self, mut worth: Vec<f64>) -> Vec<f64> {
-        let model = self.scope.model;
-        let mut changed = true;
-        while std::mem::take(&mut changed) {
-            for (id, key) in model.world.graph.keys().filter(|(id, _)| self.usable(*id)) {
-                for (from, to) in
-                    [(key.child_table, key.parent_table), (key.parent_table, key.child_table)]
-                {
-                    // Two children can be joined past a parent that is banned.
-                    let step =
-                        self.table_score(to).max(model.weights.of(Signal::Siblings).min(-3.0))
-                            + model.key_scores[id.0];
-                    let reached = worth[to.0] + OPTIMISM * step.min(-0.3);
-                    if reached > worth[from.0] + 1e-9 {
-                        (worth[from.0], changed) = (reached, true);
-                    }
-                }
-            }
-        }
-        worth
-    }
-
-    fn goals(&self, seed: &Tree) -> Goals {
-        let tables = self.scope.banned.len();
-        let holes = self
-            .open
-            .iter()
-            .map(|domain| domain.tables.iter().map(|score| score.max(domain.elsewhere)).collect());
-        let nodes = seed.tables.iter().map(|own| {
-            (0..tables).map(|table| if table == own.0 { 0.0 } else { f64::NEG_INFINITY }).collect()
-        });
-        let spread: Vec<Vec<f64>> = holes.chain(nodes).map(|worth| self.spread(worth)).collect();
-        Goals {
-            seeded: seed.len(),
-            by_table: (0..tables)
-                .map(|table| spread.iter().map(|goal| goal[table]).collect())
-                .collect(),
-        }
-    }
-
     /// Grows one seed, and returns the bound below which it stopped looking.
     fn grow(&mut self, seed: Tree, cancel: &Cancel) -> db::Result<f64> {
         let (model, part) = (self.scope.model, self.scope.part());
         let most =
             self.bounds.tables.max(seed.len().max(part.more_than) + self.bounds.beyond_accepted);
-        let goals = self.goals(&seed);
+        let goals = Goals::new(self.scope, &self.open, &seed, self.bounds);
         let mut beam = if seed.len() > 0 { vec![seed] } else { self.single_tables(&goals) };
         let mut best = f64::NEG_INFINITY;
         while !beam.is_empty() {
@@ -229,7 +121,7 @@ impl Search<'_> {
             self.open
                 .iter()
                 .zip(&goals.by_table[table.0])
-                .map(|(domain, goal)| (domain.tables[table.0] - goal).max(-6.0))
+                .map(|(domain, goal)| (domain.tables[table.0] - goal).max(NO_COLUMN))
                 .reduce(f64::max)
                 .unwrap_or(0.0)
         };
@@ -238,7 +130,7 @@ impl Search<'_> {
             model.weights.of(Signal::TableNamed) * model.table_fits[self.scope.source.0][table.0]
         };
         let worth = |table: TableId| {
-            self.table_score(table)
+            self.scope.table_score(table)
                 + goals.by_table[table.0].iter().sum::<f64>()
                 + own(table)
                 + named(table)
@@ -347,7 +239,7 @@ impl Search<'_> {
                 * f64::from(tree.len() == 1 && !model.has_neighbour(self.scope.source))
             + leaf_costs.iter().sum::<f64>();
         let is_free = |node, key: Option<KeyId>| {
-            key.is_none_or(|key| self.usable(key) && tree.parent(node, key).is_none())
+            key.is_none_or(|key| self.bounds.allows(graph, key) && tree.parent(node, key).is_none())
         };
         for node in (0..tree.len()).filter(|&node| joined[node]) {
             let mut try_join = |keys: [Option<KeyId>; 2], table: TableId, extra: f64| {
@@ -373,16 +265,20 @@ impl Search<'_> {
                     keys,
                     table,
                     onto: None,
-                    estimate: estimate + self.table_score(table) + repeat,
+                    estimate: estimate + self.scope.table_score(table) + repeat,
                 });
             };
-            for &key in graph.down(tree.tables[node]).iter().filter(|&&key| self.usable(key)) {
+            for &key in
+                graph.down(tree.tables[node]).iter().filter(|&&key| self.bounds.allows(graph, key))
+            {
                 try_join([None, Some(key)], graph.key(key).child_table, 0.0);
             }
             for &key in graph.up(tree.tables[node]).iter().filter(|&&key| is_free(node, Some(key)))
             {
                 try_join([Some(key), None], graph.key(key).parent_table, 0.0);
-                for &other in graph.siblings(key).iter().filter(|&&other| self.usable(other)) {
+                for &other in
+                    graph.siblings(key).iter().filter(|&&other| self.bounds.allows(graph, other))
+                {
                     try_join(
                         [Some(key), Some(other)],
                         graph.key(other).child_table,
