@@ -49,7 +49,7 @@ impl Model {
             *own == self.world.traits(parent).words
                 || self.world.table_words(key.parent_table).iter().any(|word| own.contains(word))
         };
-        tally.flag(Signal::RoleKey, !key.child.iter().zip(&key.parent).any(names_parent));
+        tally.flag(Signal::RoleKey, !key.child.iter().zip(&key.parent).all(names_parent));
         tally.add(Signal::Confidence, key.confidence.ln());
         tally.add(Signal::KeyFilled, key.filled.ln());
     }

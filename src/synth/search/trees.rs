@@ -81,6 +81,33 @@ struct Move {
     estimate: f64,
 }
 
+/// The best moves offered so far. A hub table offers hundreds of thousands, so the bar rises as
+/// the list fills.
+struct Shortlist {
+    moves: Vec<Move>,
+    room: usize,
+    bar: f64,
+}
+
+impl Shortlist {
+    fn push(&mut self, step: Move) {
+        self.moves.push(step);
+        if self.moves.len() >= 2 * self.room {
+            let (_, cut, _) = self
+                .moves
+                .select_nth_unstable_by(self.room, |a, b| b.estimate.total_cmp(&a.estimate));
+            self.bar = cut.estimate;
+            self.moves.truncate(self.room);
+        }
+    }
+
+    fn best_first(mut self) -> Vec<Move> {
+        self.moves.sort_by(|a, b| b.estimate.total_cmp(&a.estimate));
+        self.moves.truncate(self.room);
+        self.moves
+    }
+}
+
 impl Search<'_> {
     /// Grows one seed, and returns the bound below which it stopped looking.
     fn grow(&mut self, seed: Tree, cancel: &Cancel) -> db::Result<f64> {
@@ -99,18 +126,23 @@ impl Search<'_> {
                 .zip(&priors)
                 .map(|(tree, &prior)| self.keep(tree, prior))
                 .fold(best, f64::max);
-            let mut moves = Vec::new();
+            // The same tree is reached in several orders, so more moves are kept than the beam holds.
+            let mut moves = Shortlist {
+                moves: Vec::new(),
+                room: self.bounds.beam * 3,
+                bar: best - self.bounds.margin,
+            };
             for (partial, tree) in beam.iter().enumerate() {
-                let worthwhile = |step: &Move| {
-                    step.estimate > best - self.bounds.margin
-                        && (step.onto.is_some()
-                            || (tree.len() < most && tree.uses(step.table) < MOST_USES))
+                let fits = |step: &Move| {
+                    step.onto.is_some() || (tree.len() < most && tree.uses(step.table) < MOST_USES)
                 };
                 self.moves(partial, tree, priors[partial], &goals, &mut |step| {
-                    moves.extend(Some(step).filter(worthwhile))
+                    if step.estimate > moves.bar && fits(&step) {
+                        moves.push(step);
+                    }
                 });
             }
-            beam = self.next_beam(&beam, moves);
+            beam = self.next_beam(&beam, moves.best_first());
         }
         Ok(best + self.settled - self.bounds.margin)
     }
@@ -289,16 +321,8 @@ impl Search<'_> {
         }
     }
 
-    fn next_beam(&self, beam: &[Tree], mut moves: Vec<Move>) -> Vec<Tree> {
+    fn next_beam(&self, beam: &[Tree], moves: Vec<Move>) -> Vec<Tree> {
         let (graph, source) = (&self.scope.model.world.graph, self.scope.source);
-        let best_first = |a: &Move, b: &Move| b.estimate.total_cmp(&a.estimate);
-        // The same tree is reached in several orders, so more moves are kept than there is room for.
-        let kept = self.bounds.beam * 3;
-        if moves.len() > kept {
-            moves.select_nth_unstable_by(kept, best_first);
-            moves.truncate(kept);
-        }
-        moves.sort_by(best_first);
         let fills = &self.scope.ledger.accepted.fills;
         let refused_for_good = |tree: &Tree| {
             self.scope.refusals.iter().any(|refusal| {
