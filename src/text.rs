@@ -1,4 +1,4 @@
-//! Text from users and databases, made safe to show on a terminal.
+//! Text for people to read: users' and databases' own made safe for a terminal, and numbers.
 
 use std::borrow::Cow;
 
@@ -25,6 +25,20 @@ pub fn grouped(count: u64) -> String {
         0..1000 => count.to_string(),
         _ => format!("{},{:03}", grouped(count / 1000), count % 1000),
     }
+}
+
+/// Only a whole is shown as 100%, and only nothing as 0%.
+pub fn percent(share: f64) -> String {
+    match share * 100.0 {
+        ..1.0 => "<1%".into(),
+        100.0.. => "100%".into(),
+        between => format!("{:.0}%", between.min(99.0)),
+    }
+}
+
+/// Nothing is certain until the user says so.
+pub fn chance(chance: f64) -> String {
+    percent(chance.min(0.99))
 }
 
 #[cfg(test)]

@@ -8,7 +8,7 @@ use super::{preview, solve};
 use crate::sketch::Span;
 use crate::store::Work;
 use crate::synth::{Claim, DeadEnd, Engine, Question, Session, Step};
-use crate::text::harmless;
+use crate::text::{self, harmless};
 
 const HELP: &str = "  y        all of it is right
   n        something in it is wrong
@@ -42,14 +42,9 @@ struct Dialogue<'a> {
     offered: Vec<String>,
 }
 
-fn percent(chance: f64) -> String {
-    // Nothing is certain before the user says so, and nothing offered is impossible.
-    format!("{:.0}%", (chance * 100.0).clamp(1.0, 99.0))
-}
-
 fn with_reason(text: &str, reason: &str, chance: f64) -> String {
     let reason = if reason.is_empty() { String::new() } else { format!(": {}", harmless(reason)) };
-    format!("{}  ({}{reason})", harmless(text), percent(chance))
+    format!("{}  ({}{reason})", harmless(text), text::chance(chance))
 }
 
 impl Dialogue<'_> {

@@ -15,14 +15,17 @@ pub(super) const GLANCE: Duration = Duration::from_millis(20);
 pub struct Cancel(Arc<AtomicBool>);
 
 impl Cancel {
+    /// A flag that is not set.
     pub fn new() -> Self {
         Self::default()
     }
 
+    /// Sets the flag, from any thread.
     pub fn cancel(&self) {
         self.0.store(true, Ordering::Relaxed);
     }
 
+    /// Whether the flag is set.
     pub fn is_cancelled(&self) -> bool {
         self.0.load(Ordering::Relaxed)
     }

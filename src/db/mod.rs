@@ -19,7 +19,7 @@ use std::sync::Arc;
 pub use cancel::Cancel;
 pub use options::Options;
 pub use probe::{Comparison, Probe, Probed, Test};
-pub use schema::{Column, ColumnId, ForeignKey, Origin, Schema, Table, TableId, TableKind};
+pub use schema::{ColumnId, ForeignKey, Origin, Schema, Table, TableId, TableKind};
 pub use value::{CELL_BYTES, Value};
 
 /// The flavour of SQL that a database speaks.

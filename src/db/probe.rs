@@ -8,10 +8,8 @@ use super::{CELL_BYTES, ColumnId, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Comparison {
-    Less,
     AtMost,
     AtLeast,
-    Greater,
 }
 
 /// A test of one value. `NULL` passes none.
@@ -50,10 +48,8 @@ impl Test {
 impl Comparison {
     fn accepts(self, order: Ordering) -> bool {
         match self {
-            Self::Less => order.is_lt(),
             Self::AtMost => order.is_le(),
             Self::AtLeast => order.is_ge(),
-            Self::Greater => order.is_gt(),
         }
     }
 }
@@ -144,10 +140,10 @@ mod tests {
 
     #[test]
     fn words_do_not_compare_with_numbers() {
-        let below_ten = Test::Compare(Comparison::Less, Value::Integer(10));
-        assert!(below_ten.passes(&Value::Real(9.5)) && below_ten.passes(&text("9")));
-        assert!(!below_ten.passes(&Value::Integer(10)) && !below_ten.passes(&text("nine")));
-        assert!(Test::Compare(Comparison::Greater, text("10")).passes(&text("9")));
+        let up_to_ten = Test::Compare(Comparison::AtMost, Value::Integer(10));
+        assert!(up_to_ten.passes(&Value::Real(9.5)) && up_to_ten.passes(&text("9")));
+        assert!(!up_to_ten.passes(&Value::Integer(11)) && !up_to_ten.passes(&text("nine")));
+        assert!(Test::Compare(Comparison::AtLeast, text("10")).passes(&text("9")));
     }
 
     #[test]

@@ -21,6 +21,7 @@ pub enum Value {
 }
 
 impl Value {
+    /// The text, if this is text.
     pub fn as_text(&self) -> Option<&str> {
         match self {
             Self::Text(text) => Some(text),

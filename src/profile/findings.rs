@@ -87,14 +87,10 @@ impl Profile {
             .iter()
             .map(|&(test, column)| Probe { column: columns[column], test: tests[test].clone() })
             .collect();
-        match self.db.probe(table, &probes, max_rows, cancel) {
-            Ok(probed) => open
-                .into_iter()
-                .zip(probed)
-                .for_each(|((test, column), probed)| found[test][column] = probed),
-            // A table that cannot be scanned is judged by its sample.
-            Err(db::Error::Sql(_) | db::Error::OverBudget) => {}
-            Err(error) => return Err(error),
+        // A table that cannot be scanned is judged by its sample.
+        let probed = db::if_readable(self.db.probe(table, &probes, max_rows, cancel))?;
+        for ((test, column), probed) in open.into_iter().zip(probed.unwrap_or_default()) {
+            found[test][column] = probed;
         }
         Ok(found)
     }

@@ -24,7 +24,7 @@ pub use catalog::{Catalog, CatalogTable, Dialect};
 pub use diagnostic::{Diagnostic, Span};
 pub use filling::{ColumnFill, Filling, JoinFill, Rendered, TableUse};
 pub use highlight::{Highlight, highlight};
-pub use limits::MAX_BYTES;
+
 pub use model::*;
 
 use lexer::Kind;

@@ -83,15 +83,13 @@ pub fn distinct_values(
         "SELECT v, COUNT(*) FROM ({rows}) AS r GROUP BY v ORDER BY 2 DESC, 1 LIMIT {MOST_VALUES}"
     );
     let mut counts = Counts(Vec::new());
-    match world.profile.db.stream(&sql, Budget::Rows(MOST_ROWS * 8), cancel, &mut counts) {
-        // A heavy view, or a type that cannot be grouped, still has its sample.
-        Err(db::Error::OverBudget | db::Error::Sql(_)) => {
-            counts.0.clear();
-            for (value, count) in &world.profile.summary(column).common {
-                let _ = counts.row(&[value.clone(), Value::Integer(*count as i64)]);
-            }
+    let read = world.profile.db.stream(&sql, Budget::Rows(MOST_ROWS * 8), cancel, &mut counts);
+    // A heavy view, or a type that cannot be grouped, still has its sample.
+    if db::if_readable(read)?.is_none() {
+        counts.0.clear();
+        for (value, count) in &world.profile.summary(column).common {
+            let _ = counts.row(&[value.clone(), Value::Integer(*count as i64)]);
         }
-        outcome => outcome?,
     }
     Ok(counts.0)
 }

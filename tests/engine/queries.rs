@@ -253,3 +253,12 @@ fn a_column_of_infinities_does_not_hide_its_table() {
     let script = "CREATE TABLE t(name TEXT, cap REAL, size INT); INSERT INTO t VALUES ('a', 9e999, 4), ('b', 9e999, 7);";
     guesses(script, "SELECT name FROM t WHERE ??size > 5", &["b"]);
 }
+
+#[test]
+fn a_written_join_may_have_its_condition_in_the_where() {
+    guesses(
+        SHOP,
+        "SELECT ??credit FROM customer c JOIN country k WHERE c.country_id = k.id AND k.name = 'USA'",
+        &["100.5"],
+    );
+}

@@ -1,4 +1,4 @@
-//! The examples of `docs/sketches.md` and `docs/solve.md`, run on the demo database.
+//! The examples of the README, `docs/sketches.md` and `docs/solve.md`, run on the demo database.
 
 use serde_json::Value;
 
@@ -6,6 +6,7 @@ use super::protocol::messages;
 use super::*;
 
 const SKETCHES: &str = include_str!("../../docs/sketches.md");
+const README: &str = include_str!("../../README.md");
 const SOLVE: &str = include_str!("../../docs/solve.md");
 
 fn blocks<'a>(page: &'a str, language: &str) -> Vec<&'a str> {
@@ -18,7 +19,7 @@ fn blocks<'a>(page: &'a str, language: &str) -> Vec<&'a str> {
 #[test]
 fn every_sketch_becomes_a_query_that_runs() {
     let shop = Shop::new();
-    for sketch in blocks(SKETCHES, "sql") {
+    for sketch in [SKETCHES, README].into_iter().flat_map(|page| blocks(page, "sql")) {
         let outcome = shop.run(&["solve", ":demo:", sketch, "--best", "--rows", "csv"], "");
         assert_eq!(outcome.status, 0, "{sketch}\n{}", outcome.stderr);
     }

@@ -32,10 +32,8 @@ pub fn condition(test: &Test, column: &str, class: Class) -> Option<String> {
             return matches(&format!(r"(?i)^\s*{}\s*$", ::regex::escape(text.trim())));
         }
         Test::Equals(value) => ("=", value),
-        Test::Compare(Comparison::Less, value) => ("<", value),
         Test::Compare(Comparison::AtMost, value) => ("<=", value),
         Test::Compare(Comparison::AtLeast, value) => (">=", value),
-        Test::Compare(Comparison::Greater, value) => (">", value),
     };
     let (left, right) = match (class, value) {
         (Class::Bytes, Value::Blob(_)) => return None,

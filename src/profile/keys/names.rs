@@ -35,7 +35,8 @@ const KINDS: &str = "type status category kind class group name date detail";
 const PEOPLE: &str = "user person employee emp staff member account faculty player";
 
 fn among(list: &str, word: &str) -> bool {
-    list.split(' ').any(|entry| entry == word)
+    // Most words are not there at all, and a plain search says so far sooner than a split.
+    list.contains(word) && list.split(' ').any(|entry| entry == word)
 }
 
 #[derive(Clone, Debug, Default)]

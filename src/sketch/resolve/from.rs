@@ -78,7 +78,7 @@ impl<'a> Resolver<'a> {
                 let has_hole = both.iter().any(|&entry| self.is_site(entry));
                 return match (is_loose(joined), has_hole) {
                     (true, true) => Err(needs_on(joined)),
-                    (true, false) => self.check_product(joined),
+                    (true, false) => self.check_product(joined, scope),
                     (false, _) => Ok(()),
                 };
             }
@@ -90,13 +90,17 @@ impl<'a> Resolver<'a> {
     }
 
     /// Whoever leaves holes expects a join with no `ON` to be found, not to pair all rows.
-    fn check_product(&self, joined: &Joined) -> Result<()> {
+    fn check_product(&self, joined: &Joined, scope: usize) -> Result<()> {
         // A table function is tied to the tables before it by its arguments.
         if self.written.is_empty() || matches!(joined.factor.kind, FactorKind::Function(..)) {
             return Ok(());
         }
         if joined.join == Join::Outer {
             return Err(needs_on(joined));
+        }
+        // The condition may stand in the `WHERE`, as it would after a comma.
+        if self.plan.scopes[scope].filter.is_some() {
+            return Ok(());
         }
         Err(Diagnostic::new(
             "with no ON, this join pairs every row with every row",

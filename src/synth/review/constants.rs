@@ -1,6 +1,6 @@
 //! Warns of constants that their column does not hold, or that are of another type.
 
-use super::{ROWS, Reviewer, attempt, warning};
+use super::{ROWS, Reviewer, warning};
 use crate::db::{self, ColumnId, Probe, Probed, Test, Value};
 use crate::sketch::{Aggregate, Literal, Operator, Use};
 use crate::synth::step::{Review, Warning};
@@ -22,7 +22,7 @@ impl Reviewer<'_> {
                 let probes =
                     [Test::Equals(Value::Text(text.clone())), Test::Resembles(text.clone())]
                         .map(|test| Probe { column, test });
-                let found = attempt(world.profile.db.probe(
+                let found = db::if_readable(world.profile.db.probe(
                     world.table_of(column),
                     &probes,
                     ROWS,

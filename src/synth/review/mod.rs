@@ -28,14 +28,6 @@ impl RowSink for Scorer {
     }
 }
 
-/// None for a check that the database could not make.
-fn attempt<T>(outcome: db::Result<T>) -> db::Result<Option<T>> {
-    match outcome {
-        Err(db::Error::OverBudget | db::Error::Sql(_)) => Ok(None),
-        outcome => outcome.map(Some),
-    }
-}
-
 fn warning(message: String) -> Warning {
     Warning { message, fix: None }
 }
@@ -71,8 +63,13 @@ struct Reviewer<'a> {
 
 impl Reviewer<'_> {
     fn rows(&self, sql: &str, review: &mut Review) -> db::Result<()> {
-        let rows =
-            attempt(self.model.world.profile.db.page(sql, 0, 1, Budget::Rows(ROWS), self.cancel))?;
+        let rows = db::if_readable(self.model.world.profile.db.page(
+            sql,
+            0,
+            1,
+            Budget::Rows(ROWS),
+            self.cancel,
+        ))?;
         if rows.is_some_and(|rows| rows.rows.is_empty()) {
             review.warnings.push(warning("The query returns no rows.".to_owned()));
         }
@@ -88,7 +85,7 @@ impl Reviewer<'_> {
                 world.profile.db.stream(&sql, Budget::Rows(ROWS), self.cancel, &mut scorer)
             });
             let exact = read
-                .map(attempt)
+                .map(db::if_readable)
                 .transpose()?
                 .flatten()
                 .and_then(|()| scorer.has_rows().then(|| scorer.score()));

@@ -13,10 +13,11 @@ use super::holes::verdict;
 use super::text::{Lines, beside, code, fit, hanging, pad, wrapped};
 use crate::sketch::Diagnostic;
 use crate::synth::{self, Claim, DeadEnd, Finished, JoinView, Question, Step};
+use crate::text::chance;
 use crate::tui::app::{App, Run};
 use crate::tui::command::Command;
 use crate::tui::look::Look;
-use crate::tui::words::{chance, subject};
+use crate::tui::words::subject;
 use crate::worker::{Lane, is_filling};
 
 #[derive(Default)]

@@ -7,10 +7,10 @@ use ratatui::text::{Line, Span};
 use super::text::{Lines, beside, fit};
 use crate::db::{ColumnId, Origin, Value};
 use crate::profile::{Kind, Profile, Summary};
-use crate::text::grouped;
+use crate::text::{grouped, percent};
 use crate::tui::look::Look;
 use crate::tui::viewer::cell_text;
-use crate::tui::words::{counted, percent};
+use crate::tui::words::counted;
 
 const BARS: [char; 9] = [' ', '▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
 const BINS: usize = 12;

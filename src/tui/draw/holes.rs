@@ -11,11 +11,12 @@ use super::text::{Lines, abridged, beside, fit, hanging, pad, put, row_of, wrapp
 use super::{Border, hidden, inside};
 use crate::sketch::HoleKind;
 use crate::synth::{Answer, Claim, HoleView};
+use crate::text::chance;
 use crate::tui::app::{App, Pane, Target};
 use crate::tui::command::Command;
 use crate::tui::look::Look;
 use crate::tui::motion::scroll;
-use crate::tui::words::{chance, subject};
+use crate::tui::words::subject;
 
 pub fn draw(buffer: &mut Buffer, mut area: Rect, app: &mut App, wide: bool) {
     if wide && app.run.as_ref().is_some_and(|run| !run.answers.is_empty()) {

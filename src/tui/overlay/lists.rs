@@ -6,10 +6,11 @@ use crate::examples;
 use crate::profile::Profile;
 use crate::store::{Saved, Work};
 use crate::synth::{Alternative, Answer};
+use crate::text::chance;
 use crate::tui::command::{Command, Group};
 use crate::tui::look::Look;
 use crate::tui::viewer::{Place, cell_text};
-use crate::tui::words::{chance, counted, subject};
+use crate::tui::words::{counted, subject};
 use crate::worker::Hit;
 
 pub fn alternatives(found: Vec<Alternative>) -> Vec<Item> {

@@ -5,11 +5,10 @@ use ratatui::text::Span;
 
 use super::Overlay;
 use crate::db::{CELL_BYTES, ColumnId, Origin, Schema, Value};
-use crate::text::grouped;
+use crate::text::{chance, grouped};
 use crate::tui::command::{Command, Group};
 use crate::tui::look::Look;
 use crate::tui::viewer::Tab;
-use crate::tui::words::chance;
 
 const FORMS: [(&str, &str); 8] = [
     ("??name", "A hole: a column that you cannot name. A telling name helps to find it"),
