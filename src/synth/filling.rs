@@ -6,7 +6,7 @@ use super::world::World;
 use crate::db::{ColumnId, TableId};
 use crate::sketch::{ColumnFill, Filling, Hole, JoinFill, Sketch, SourceId, TableUse};
 
-/// A short alias that is no keyword and that no other use has: the table's initials or first
+/// A short alias that is no keyword, no table's name and no other use's: the table's initials or first
 /// letters, or for a further use of a table its first alias with a number.
 pub fn fresh_alias<'a>(
     world: &World,
@@ -35,9 +35,13 @@ pub fn fresh_alias<'a>(
     let stem = Some(letters(&mut plain[0].chars(), 3))
         .filter(|stem| !stem.is_empty())
         .unwrap_or_else(|| "t".to_owned());
+    let names_another = |alias: &str| {
+        world.schema().tables.iter().any(|other| other.bare_name.eq_ignore_ascii_case(alias))
+    };
     let is_free = |alias: &String| {
         taken.clone().all(|(_, other)| other != alias)
             && !sketch.reserved.contains(alias)
+            && !names_another(alias)
             && world.catalog.dialect.quote(alias) == *alias
     };
     plain

@@ -48,7 +48,11 @@ impl Presenter<'_> {
             }
             _ => None,
         };
-        let context = claims[..line].iter().filter(|other| matches!(other, Claim::Table { hole, .. } | Claim::Join { hole, .. } if Some(hole) == join));
+        let is_context = |other: &&Claim| match other {
+            Claim::Table { hole, .. } | Claim::Join { hole, .. } => Some(hole) == join,
+            _ => false,
+        };
+        let context = claims[..line].iter().filter(is_context);
         context.chain([claim]).cloned().collect()
     }
 

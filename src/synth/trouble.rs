@@ -83,7 +83,9 @@ pub fn dead_end(model: &Model, answers: &[Answer], cancel: &Cancel) -> db::Resul
             let (number, answer) = (at + 1, &answers[at]);
             let said = if answer.yes { "yes" } else { "no" };
             format!(
-                "No query fits all the answers. The likeliest mistake is answer {number}: {said} to \"{answer}\". If they are all right, no key gives the join you mean: {NO_KEY}."
+                "No query fits all the answers. The likeliest mistake is answer {number}: \
+                 {said} to \"{answer}\". If they are all right, \
+                 no key gives the join you mean: {NO_KEY}."
             )
         }
         None if world.schema().tables.is_empty() => "The database has no tables.".to_owned(),

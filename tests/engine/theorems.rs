@@ -191,12 +191,14 @@ fn check(strategy: Strategy, seeds: u64) {
                 && last.fillings.len() == case.truth.columns.len(),
             "unconfirmed: {context}"
         );
-        let distinct: HashSet<_> = asked
-            .iter()
-            .map(|question| &question.refined.text)
-            .zip(asked.iter().map(|question| question.joins.first().map(|join| join.complete)))
-            .collect();
-        assert_eq!(distinct.len(), asked.len(), "a question came twice for {context}");
+        let mut seen = HashSet::new();
+        for question in &asked {
+            let lines: Vec<_> = question.lines.iter().map(|line| &line.text).collect();
+            assert!(
+                seen.insert((lines.clone(), &question.refined.text)),
+                "{lines:?} came twice for {context}"
+            );
+        }
     }
 }
 

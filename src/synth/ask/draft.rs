@@ -9,7 +9,7 @@ use crate::synth::filling::{fresh_alias, readings};
 use crate::synth::graph::{Graph, KeyId};
 use crate::synth::model::Model;
 use crate::synth::refinement::{Fill, Refinement};
-use crate::synth::tree::Edge;
+use crate::synth::tree::{Edge, Place};
 
 /// One thing to say about the completion.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,6 +21,15 @@ pub enum Item {
     Complete(SourceId),
     /// There is at least one more.
     More(SourceId),
+}
+
+impl Item {
+    fn edge_in(self, source: SourceId) -> Option<Edge> {
+        match self {
+            Self::Edge(own, edge) if own == source => Some(edge),
+            _ => None,
+        }
+    }
 }
 
 /// An item without its aliases, which can be tested on any completion by itself. A question holds
@@ -149,14 +158,13 @@ impl<'a> Draft<'a> {
             // A table cannot be added once the number of tables has been spoken of.
             return !self.must_point(hole) || !self.items.contains(&Item::More(fill.source()));
         }
-        let can_point =
-            fill.place().is_some_and(|place| self.is_claimed(fill.source(), place.node));
-        can_point
-            && readings(&self.model.world, about, accepted, |source| {
-                &self.completion.trees[source.0]
-            })
-            .len()
-                > 1
+        // The user can only be asked which is meant once they have all been put before them.
+        let readings =
+            readings(&self.model.world, about, accepted, |source| &self.completion.trees[source.0]);
+        let is_shown = |reading: &Fill| {
+            reading.place().is_some_and(|place| self.is_claimed(reading.source(), place.node))
+        };
+        readings.len() > 1 && readings.iter().all(is_shown)
     }
 
     /// Where a hole can see several sources, "some use of this table" would not say which is meant.
@@ -220,7 +228,13 @@ impl<'a> Draft<'a> {
     /// With all that is left to say about one source's tables.
     pub fn with_join(mut self, source: SourceId) -> Self {
         // Joins that go on from a table already mentioned read best.
-        while let Some(item) = self.open_in(source).into_iter().min_by_key(|item| !matches!(item, Item::Edge(_, edge) if edge.ends.iter().any(|&node| self.is_claimed(source, node)))) {
+        let goes_on = |draft: &Self, item: Item| {
+            let mut ends = item.edge_in(source).into_iter().flat_map(|edge| edge.ends);
+            ends.any(|node| draft.is_claimed(source, node))
+        };
+        while let Some(item) =
+            self.open_in(source).into_iter().min_by_key(|&item| !goes_on(&self, item))
+        {
             self = self.with(item);
         }
         self
@@ -280,27 +294,53 @@ impl Writer<'_> {
     }
 
     fn claim(&mut self, item: Item) -> Option<Claim> {
-        let (draft, model) = (self.draft, self.draft.model);
-        let hole_of = |source: SourceId| {
-            model.sketch.sources[source.0].hole.map(|hole| model.sketch.holes[hole.0].name.clone())
+        let draft = self.draft;
+        match item {
+            Item::Node(source, node) => {
+                let joins_it = |item: &Item| {
+                    item.edge_in(source).is_some_and(|edge| edge.ends.contains(&node))
+                };
+                let hole = self.hole(source).filter(|_| !draft.items.iter().any(joins_it))?;
+                Some(Claim::Table { hole, table: self.table(source, node) })
+            }
+            Item::Edge(source, edge) => self.join(source, edge),
+            Item::Complete(source) | Item::More(source) => Some(Claim::Size {
+                hole: self.hole(source)?,
+                tables: draft.tables_claimed(source),
+                complete: item == Item::Complete(source),
+            }),
+            Item::Fill(hole) => self.fill(hole),
+        }
+    }
+
+    fn hole(&self, source: SourceId) -> Option<String> {
+        let sketch = &self.draft.model.sketch;
+        sketch.sources[source.0].hole.map(|hole| sketch.holes[hole.0].name.clone())
+    }
+
+    /// The table that has been mentioned already comes first.
+    fn join(&mut self, source: SourceId, edge: Edge) -> Option<Claim> {
+        let world = &self.draft.model.world;
+        let is_known = edge.ends.map(|node| self.alias(source, node).is_some());
+        let edge = if is_known == [false, true] { edge.flipped() } else { edge };
+        let name = |column: ColumnId| world.schema().column(column).name.clone();
+        let on =
+            world.graph.pairs(edge.keys).map(|(left, right)| (name(left), name(right))).collect();
+        let [left, right] = edge.ends.map(|node| self.table(source, node));
+        Some(Claim::Join { hole: self.hole(source)?, left, right, on })
+    }
+
+    /// A column is tied to one use of its table only where the user has several to tell apart.
+    fn fill(&self, hole: usize) -> Option<Claim> {
+        let (draft, fill) = (self.draft, self.draft.completion.fills[hole]?);
+        let (source, tree) = (fill.source(), &draft.completion.trees[fill.source().0]);
+        let points = |place: &Place| {
+            let uses = tree.nodes_of(tree.tables[place.node]);
+            let shown = uses.filter(|&node| draft.is_claimed(source, node)).count();
+            shown > 1 || draft.must_point(hole) || self.hole(source).is_none()
         };
-        let name = |column: ColumnId| model.world.schema().column(column).name.clone();
-        Some(match item {
-            Item::Node(source, node) if draft.items.iter().any(|item| matches!(item, Item::Edge(of, edge) if *of == source && edge.ends.contains(&node))) => return None,
-            Item::Node(source, node) => Claim::Table { hole: hole_of(source)?, table: self.table(source, node) },
-            Item::Edge(source, edge) => {
-                let edge = if self.alias(source, edge.ends[1]).is_some() && self.alias(source, edge.ends[0]).is_none() { edge.flipped() } else { edge };
-                let on = model.world.graph.pairs(edge.keys).map(|(left, right)| (name(left), name(right))).collect();
-                Claim::Join { hole: hole_of(source)?, left: self.table(source, edge.ends[0]), right: self.table(source, edge.ends[1]), on }
-            }
-            Item::Complete(source) | Item::More(source) => Claim::Size { hole: hole_of(source)?, tables: draft.tables_claimed(source), complete: item == Item::Complete(source) },
-            Item::Fill(hole) => {
-                let fill = draft.completion.fills[hole]?;
-                let repeated = fill.column().is_some_and(|column| draft.completion.trees[fill.source().0].uses(model.world.table_of(column)) > 1);
-                let pointed = fill.place().filter(|_| repeated || draft.must_point(hole) || hole_of(fill.source()).is_none());
-                fill_claim(model, hole, fill, pointed.and_then(|place| self.alias(fill.source(), place.node)))
-            }
-        })
+        let alias = fill.place().filter(points).and_then(|place| self.alias(source, place.node));
+        Some(fill_claim(draft.model, hole, fill, alias))
     }
 }
 

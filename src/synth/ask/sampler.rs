@@ -214,7 +214,8 @@ mod tests {
     /// Total variation distance between the sampler's frequencies and weights worked out by hand,
     /// each for the tables of a join and the hole's column.
     fn distance(answers: &[Answer], exact: &[(&str, f64)]) -> f64 {
-        let script = "CREATE TABLE a(id INTEGER PRIMARY KEY, x TEXT); CREATE TABLE b(a INT REFERENCES a, y TEXT, z TEXT);
+        let script = "CREATE TABLE a(id INTEGER PRIMARY KEY, x TEXT);
+            CREATE TABLE b(a INT REFERENCES a, y TEXT, z TEXT);
             INSERT INTO a VALUES (1, 'k'), (2, 'k'), (3, 'n'), (4, 'n');
             INSERT INTO b VALUES (1, 'k', 'k'), (1, 'k', 'k'), (2, 'k', 'n'), (3, 'n', 'n'), (3, 'n', 'n');";
         let cancel = Cancel::new();

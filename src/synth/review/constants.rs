@@ -92,7 +92,10 @@ impl Reviewer<'_> {
                 .iter()
                 .any(|usage| matches!(usage, Use::Aggregated(Aggregate::Sum | Aggregate::Average)));
             if let Some(constant) = self.model.misfit(at, column) {
-                review.warnings.push(warning(format!("{label} holds values such as {example}, which do not compare well with {constant}.")));
+                review.warnings.push(warning(format!(
+                    "{label} holds values such as {example}, \
+                     which do not compare well with {constant}."
+                )));
             } else if summed && summary.numbers == 0 {
                 review.warnings.push(warning(format!(
                     "{label} is added up, but holds values such as {example}."

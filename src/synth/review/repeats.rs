@@ -55,7 +55,10 @@ impl Reviewer<'_> {
             {
                 let (label, cause) =
                     (schema.label(column), &schema.table(self.model.world.table_of(cause)).name);
-                review.warnings.push(warning(format!("The join repeats {label} once for each matching row of {cause}, and {function} counts every repeat.")));
+                review.warnings.push(warning(format!(
+                    "The join repeats {label} once for each matching row of {cause}, \
+                     and {function} counts every repeat."
+                )));
             }
         }
         for source in self.accepted.sources().filter(|source| sketch.sources[source.0].counts_rows)
@@ -64,7 +67,11 @@ impl Reviewer<'_> {
             if tree.len() > 1
                 && (0..tree.len()).all(|node| self.repeated_within(source, node).is_some())
             {
-                review.warnings.push(warning("The join repeats the rows of each of its tables, so COUNT(*) counts combinations of rows.".to_owned()));
+                review.warnings.push(warning(
+                    "The join repeats the rows of each of its tables, \
+                     so COUNT(*) counts combinations of rows."
+                        .to_owned(),
+                ));
             }
         }
     }

@@ -162,7 +162,10 @@ impl<'a> Combiner<'a> {
     /// The holes of the sources so far that a later source could fill, or is tied to.
     fn waiting(&self, source: SourceId) -> Vec<(SourceId, &Domain)> {
         let holes = &self.model.sketch.holes;
-        let reaches_later = |side: &Operand| matches!(side, Operand::Hole(hole) if holes[hole.0].sources.iter().any(|other| *other > source));
+        let reaches_later = |side: &Operand| match side {
+            Operand::Hole(hole) => holes[hole.0].sources.iter().any(|other| *other > source),
+            Operand::Column { .. } => false,
+        };
         let waits = |hole: usize| {
             let own = Operand::Hole(HoleId(hole));
             reaches_later(&own)
