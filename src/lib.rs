@@ -24,6 +24,7 @@
 mod atomic;
 mod cli;
 mod db;
+mod dialect;
 mod examples;
 mod export;
 mod profile;

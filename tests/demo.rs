@@ -55,7 +55,9 @@ impl Example {
                 [true, false].into_iter().filter(|&yes| allowed || !yes).any(|yes| {
                     session.step(&Cancel::new()).unwrap();
                     assert!(session.answer(yes));
-                    self.reached(engine, session, questions - 1) || !session.undo()
+                    let reached = self.reached(engine, session, questions - 1);
+                    assert!(reached || session.undo(), "an answer could not be undone");
+                    reached
                 })
             }
             _ => false,

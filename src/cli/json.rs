@@ -5,19 +5,19 @@ use serde_json::{Map, Value, json};
 
 use super::input::Input;
 use super::output::{self, Stop};
-use super::solve;
+use super::session;
 use crate::sketch::Span;
 use crate::synth::{Claim, DeadEnd, JoinView, Question, Review, Session, Step};
 
 pub fn converse(session: &mut Session) -> Result<(), Stop> {
     let mut input = Input::open();
     loop {
-        match solve::step(session)? {
+        match session::step(session)? {
             Step::Question(asked) => send(&question(&asked))?,
             Step::Done(finished) => {
                 send(&json!({"type": "done", "sql": finished.sql, "confirmed": true}))?;
                 // The query stands even if it cannot be run just now.
-                let found = solve::work(session, "Running the query", Session::review);
+                let found = session::work(session, "Running the query", Session::review);
                 return send(&review(&found.unwrap_or_default()));
             }
             Step::Exhausted(end) => return exhausted(&end),
@@ -35,11 +35,11 @@ pub fn converse(session: &mut Session) -> Result<(), Stop> {
 }
 
 pub fn best(session: &mut Session) -> Result<(), Stop> {
-    match solve::best(session)? {
+    match session::best(session)? {
         Ok(sql) => send(&json!({"type": "done", "sql": sql, "confirmed": false}))?,
         Err(end) => return exhausted(&end),
     }
-    send(&review(&solve::review_best(session)))
+    send(&review(&session::review_best(session)))
 }
 
 fn exhausted(end: &DeadEnd) -> Result<(), Stop> {

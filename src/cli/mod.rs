@@ -10,6 +10,7 @@ mod pick;
 mod plain;
 mod preview;
 mod progress;
+mod session;
 mod solve;
 
 use std::path::Path;

@@ -8,7 +8,7 @@ use crate::text::{grouped, harmless};
 const LISTED: usize = 12;
 
 pub struct Item {
-    /// What typed text is looked for in.
+    /// The text that a typed search is matched against.
     name: String,
     line: String,
 }
@@ -56,7 +56,7 @@ pub fn pick(input: &Input, question: &str, items: impl Iterator<Item = Item>) ->
     }
 }
 
-/// Lists the first of these items, and gives those.
+/// Prints the first few items, and returns the ones that it printed.
 fn list(items: &[Item], mut found: Vec<usize>) -> Vec<usize> {
     let more = found.len().saturating_sub(LISTED);
     found.truncate(LISTED);

@@ -4,7 +4,7 @@
 use super::input::{Input, prompt};
 use super::output::{self, Stop, say};
 use super::pick::{Item, pick};
-use super::{preview, solve};
+use super::{preview, session};
 use crate::sketch::Span;
 use crate::store::Work;
 use crate::synth::{Claim, DeadEnd, Engine, Question, Session, Step};
@@ -22,7 +22,7 @@ const HELP: &str = "  y        all of it is right
 pub fn converse(engine: &Engine, session: Session) -> Result<String, Stop> {
     let mut dialogue = Dialogue { engine, session, input: Input::open(), offered: Vec::new() };
     loop {
-        match solve::step(&mut dialogue.session)? {
+        match session::step(&mut dialogue.session)? {
             Step::Question(question) => dialogue.ask(&question)?,
             Step::Exhausted(end) => dialogue.dead_end(end)?,
             Step::Done(finished) => {
@@ -116,7 +116,7 @@ impl Dialogue<'_> {
 
     /// Lets the user settle a hole outright, and says whether they did.
     fn other_choices(&mut self, name: &str) -> Result<bool, Stop> {
-        let mut holes = solve::work(&mut self.session, "Searching", Session::holes)?;
+        let mut holes = session::work(&mut self.session, "Searching", Session::holes)?;
         holes.retain(|hole| !hole.settled);
         let name = name.trim_start_matches('?');
         let named = holes.iter().position(|hole| hole.name == name);
@@ -128,7 +128,7 @@ impl Dialogue<'_> {
         let Some(hole) = named.or(only).or_else(|| pick(&self.input, "Which hole?", names)) else {
             return Ok(false);
         };
-        let choices = solve::work(&mut self.session, "Searching", |session, cancel| {
+        let choices = session::work(&mut self.session, "Searching", |session, cancel| {
             session.alternatives(&holes[hole].name, cancel)
         })?;
         let items = choices
@@ -161,7 +161,7 @@ impl Dialogue<'_> {
 
     /// Offers to take back the answer that is most likely mistaken.
     fn dead_end(&mut self, end: DeadEnd) -> Result<(), Stop> {
-        let message = solve::explain(&end, &self.session);
+        let message = session::explain(&end, &self.session);
         let answers = self.session.answers();
         let suspect = end.answer.or(answers.len().checked_sub(1));
         let Some((index, answer)) = suspect.and_then(|index| Some((index, answers.get(index)?)))
@@ -183,7 +183,7 @@ impl Dialogue<'_> {
     /// Shows what running the query brings to light, and says whether the user had the sketch mended.
     fn review(&mut self) -> Result<bool, Stop> {
         // The query stands even if it cannot be run just now.
-        let review = solve::work(&mut self.session, "Running the query", Session::review);
+        let review = session::work(&mut self.session, "Running the query", Session::review);
         let review = review.unwrap_or_default();
         let text = self.session.sketch().text.clone();
         output::raw("\n");
@@ -201,7 +201,7 @@ impl Dialogue<'_> {
             let Some((span, new)) = &warning.fix else { continue };
             if let Some(sketch) = self.offer(&text, span, new) {
                 let work = Work { sketch, answers: self.session.answers().to_vec() };
-                self.session = solve::start(self.engine, &work)?;
+                self.session = session::start(self.engine, &work)?;
                 return Ok(true);
             }
         }

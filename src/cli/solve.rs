@@ -4,13 +4,11 @@
 use super::args::{self, Solve};
 use super::config::Config;
 use super::output::{self, Stop};
+use super::session::{best, explain, review_best, start};
 use super::{json, plain, progress, read_work};
 use crate::db::{self, Cancel};
 use crate::export;
-use crate::sketch::Diagnostic;
-use crate::store::Work;
-use crate::synth::{self, DeadEnd, Engine, Review, Session, Step};
-use crate::text::harmless;
+use crate::synth::{Engine, Session};
 
 pub fn run(solve: &Solve, config: Config) -> Result<(), Stop> {
     if matches!(solve.sketch.as_ref().map(db::Source::parse), Some(db::Source::Url(_))) {
@@ -51,59 +49,4 @@ fn unconfirmed(session: &mut Session, shown: bool) -> Result<String, Stop> {
     output::say(&format!("note: this is the likeliest query, and it is unconfirmed{shown}"));
     review_best(session).warnings.iter().for_each(|warning| output::warning(&warning.message));
     Ok(sql)
-}
-
-/// Why nothing fits, with the place in the sketch if one is to blame.
-pub fn explain(end: &DeadEnd, session: &Session) -> String {
-    match end.span.clone() {
-        Some(span) => Diagnostic::new(end.message.clone(), span).render(&session.sketch().text),
-        None => harmless(&end.message).into_owned(),
-    }
-}
-
-/// A session on the sketch, with those of the answers that apply to it.
-pub fn start(engine: &Engine, work: &Work) -> Result<Session, Stop> {
-    let session = engine.start(&work.sketch);
-    let mut session = session.map_err(|mistake| Stop::Sketch(mistake, work.sketch.clone()))?;
-    if !work.answers.is_empty() {
-        for answer in session.restore(&work.answers) {
-            output::note(&format!("this answer no longer applies: {answer}"));
-        }
-    }
-    Ok(session)
-}
-
-/// Runs one of the session's slow calls.
-pub fn work<T>(
-    session: &mut Session,
-    doing: &str,
-    call: impl FnOnce(&mut Session, &Cancel) -> Result<T, synth::Error>,
-) -> Result<T, Stop> {
-    progress::during(doing, |_| call(session, &Cancel::new())).map_err(|error| match error {
-        synth::Error::Sketch(mistake) => Stop::Sketch(mistake, session.sketch().text.clone()),
-        error => Stop::bad_input(error),
-    })
-}
-
-pub fn step(session: &mut Session) -> Result<Step, Stop> {
-    work(session, "Searching", Session::step)
-}
-
-/// The likeliest query, or why there is none.
-pub fn best(session: &mut Session) -> Result<Result<String, DeadEnd>, Stop> {
-    if let Some(sql) = work(session, "Searching", Session::best)? {
-        return Ok(Ok(sql));
-    }
-    Ok(Err(match step(session)? {
-        Step::Exhausted(end) => end,
-        _ => {
-            let message = "the likeliest query cannot be finished; try it without --best".into();
-            DeadEnd { message, answer: None, span: None }
-        }
-    }))
-}
-
-/// What running the likeliest query shows. The query stands even if it cannot be run just now.
-pub fn review_best(session: &mut Session) -> Review {
-    work(session, "Running the query", Session::review_best).unwrap_or_default()
 }

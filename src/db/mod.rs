@@ -9,6 +9,7 @@ mod page;
 mod postgres;
 mod probe;
 mod schema;
+mod server;
 mod sqlite;
 mod value;
 
@@ -22,13 +23,7 @@ pub use probe::{Comparison, Probe, Probed, Test};
 pub use schema::{ColumnId, ForeignKey, Origin, Schema, Table, TableId, TableKind};
 pub use value::{CELL_BYTES, Value};
 
-/// The flavour of SQL that a database speaks.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Dialect {
-    Sqlite,
-    Postgres,
-}
+use crate::dialect::{self, Dialect};
 
 /// Why a database could not be opened or read. The message names the cause and the way out.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -111,7 +106,9 @@ pub struct Rows {
 /// Takes a result as it streams by, with its cells whole.
 pub trait RowSink {
     /// Called once, before any row, even if there is none.
-    fn columns(&mut self, names: &[String]) -> ControlFlow<()>;
+    fn columns(&mut self, _names: &[String]) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
     fn row(&mut self, row: &[Value]) -> ControlFlow<()>;
 }
 
@@ -122,7 +119,7 @@ pub trait Database: Send + Sync {
     fn label(&self) -> String;
     /// The same text whenever the same database is opened, with no password in it.
     fn identity(&self) -> String;
-    fn dialect(&self) -> Dialect;
+    fn dialect(&self) -> &'static dyn Dialect;
     /// Tables, columns and declared keys, as they were when the database was opened.
     fn schema(&self) -> &Schema;
     /// Whether the engine accepts the query, without running it.
@@ -143,7 +140,11 @@ pub trait Database: Send + Sync {
         limit: usize,
         budget: Budget,
         cancel: &Cancel,
-    ) -> Result<Rows>;
+    ) -> Result<Rows> {
+        let mut page = page::Page::new(offset, limit);
+        self.stream(sql, budget, cancel, &mut page)?;
+        Ok(page.rows)
+    }
     /// Up to `rows` rows spread over the table, in time that does not grow with its size.
     fn sample(&self, table: TableId, rows: usize, cancel: &Cancel) -> Result<Sample>;
     /// Counts the rows that pass each probe, in one pass over at most `max_rows` rows of the
@@ -224,9 +225,9 @@ fn in_memory(
     Ok(Arc::new(sqlite::Sqlite::in_memory(label, fill)?))
 }
 
-/// A name as both dialects read it, whatever it holds.
-pub(crate) fn quote(name: &str) -> String {
-    format!("\"{}\"", name.replace('"', "\"\""))
+/// A name in the standard's double quotes, for a connector whose engine reads those.
+fn quote(name: &str) -> String {
+    dialect::enclose(name, '"')
 }
 
 /// Whether a file's extension is one of these, in any case.

@@ -1,5 +1,7 @@
 //! One cell of a table, owned or borrowed from the engine.
 
+use crate::dialect::Dialect;
+
 /// Where samples and pages cut a long text or blob short.
 pub const CELL_BYTES: usize = 4096;
 
@@ -32,6 +34,20 @@ impl Value {
     /// The number that this is, or that its text spells.
     pub fn as_number(&self) -> Option<f64> {
         self.cell().as_number()
+    }
+
+    /// A constant that equals this value in the column that it was read from.
+    pub(crate) fn sql(&self, dialect: &dyn Dialect) -> String {
+        let is_number = matches!(self, Self::Integer(_))
+            || matches!(self, Self::Real(number) if number.is_finite());
+        match self {
+            Self::Null => "NULL".into(),
+            Self::Blob(bytes) => {
+                dialect.bytes(&bytes.iter().map(|byte| format!("{byte:02x}")).collect::<String>())
+            }
+            _ if is_number && !dialect.rules().strings_adopt_types => self.to_string(),
+            _ => dialect.text(&self.to_string()),
+        }
     }
 
     pub(super) fn cell(&self) -> Cell<'_> {

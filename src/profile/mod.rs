@@ -2,6 +2,7 @@
 
 mod findings;
 mod keys;
+mod labels;
 mod likeness;
 mod summary;
 mod words;
@@ -11,6 +12,7 @@ use std::sync::Arc;
 use crate::db::{self, Cancel, ColumnId, Database, RowCount, Sample, Schema, TableId, Value};
 
 pub use findings::{DEEPEST, Findings};
+pub use labels::labels;
 pub use summary::{Kind, Summary, is_date};
 pub use words::words;
 

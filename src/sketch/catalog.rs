@@ -1,36 +1,7 @@
-//! The names that a sketch may use, and how a dialect spells them.
+//! The names that a sketch may use.
 //! The engine builds a `Catalog` from the schema, so this module needs no database.
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Dialect {
-    #[default]
-    Sqlite,
-    Postgres,
-}
-
-impl Dialect {
-    /// A name as SQL, in quotes only where it needs them.
-    pub fn quote(self, name: &str) -> String {
-        let plain = |letter: char| match self {
-            Self::Sqlite => letter.is_alphanumeric() || letter == '_',
-            Self::Postgres => matches!(letter, 'a'..='z' | '0'..='9' | '_'),
-        };
-        let starts_well = name.starts_with(|first: char| !first.is_numeric());
-        if starts_well && name.chars().all(plain) && !self.has_keyword(name) {
-            name.to_owned()
-        } else {
-            format!("\"{}\"", name.replace('"', "\"\""))
-        }
-    }
-
-    /// Whether two names mean one thing. The lexer has already folded PostgreSQL's bare names.
-    pub(super) fn same(self, a: &str, b: &str) -> bool {
-        match self {
-            Self::Sqlite => a.eq_ignore_ascii_case(b),
-            Self::Postgres => a == b,
-        }
-    }
-}
+use crate::dialect::{Dialect, Rules};
 
 #[derive(Clone, Debug)]
 pub struct CatalogTable {
@@ -40,13 +11,17 @@ pub struct CatalogTable {
 }
 
 /// Everywhere in this module, a table or column is its position here.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Catalog {
-    pub dialect: Dialect,
+    pub dialect: &'static dyn Dialect,
     pub tables: Vec<CatalogTable>,
 }
 
 impl Catalog {
+    pub fn rules(&self) -> &'static Rules {
+        self.dialect.rules()
+    }
+
     /// A table's name as SQL, with its namespace.
     pub fn table_sql(&self, table: usize) -> String {
         let table = &self.tables[table];
@@ -61,9 +36,9 @@ impl Catalog {
     pub(super) fn table_named(&self, namespace: Option<&str>, name: &str) -> Option<usize> {
         let find = |namespace: Option<&str>| {
             self.tables.iter().position(|table| {
-                self.dialect.same(&table.name, name)
+                self.rules().same(&table.name, name)
                     && match (&table.namespace, namespace) {
-                        (Some(a), Some(b)) => self.dialect.same(a, b),
+                        (Some(a), Some(b)) => self.rules().same(a, b),
                         (a, b) => a.is_none() && b.is_none(),
                     }
             })
@@ -73,7 +48,7 @@ impl Catalog {
     }
 
     pub(super) fn column_named(&self, table: usize, name: &str) -> Option<usize> {
-        self.tables[table].columns.iter().position(|column| self.dialect.same(column, name))
+        self.tables[table].columns.iter().position(|column| self.rules().same(column, name))
     }
 
     /// Every (table, column) with this name.
@@ -85,7 +60,7 @@ impl Catalog {
     /// Whether any table or column has this name.
     pub(super) fn knows(&self, name: &str) -> bool {
         self.tables.iter().enumerate().any(|(index, table)| {
-            self.dialect.same(&table.name, name) || self.column_named(index, name).is_some()
+            self.rules().same(&table.name, name) || self.column_named(index, name).is_some()
         })
     }
 }

@@ -11,7 +11,7 @@ pub struct TableUse {
     pub alias: String,
 }
 
-/// The tables of one `Source`.
+/// The tables of one `Relation`.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct JoinFill {
     /// The source's pinned tables first, in order; then the others, in any order.

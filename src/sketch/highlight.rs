@@ -1,7 +1,13 @@
 //! The colouring of a sketch. It needs only tokens, so it works on text that does not parse.
 
+use super::Span;
 use super::lexer::{self, Fault, Kind};
-use super::{Dialect, Span};
+use crate::dialect::Dialect;
+
+/// Words of a query that are far more often keywords than names, though not every engine reserves them.
+const OF_QUERIES: &str = "asc between by cast cross desc end exists false filter following full \
+    glob inner left like materialized natural nulls offset outer over partition preceding \
+    recursive regexp right true unbounded values window with";
 
 /// What a stretch of a sketch is, for colouring.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -19,8 +25,12 @@ pub enum Highlight {
 }
 
 /// Splits any text, finished or not, into stretches in order. Space between them is left out.
-pub fn highlight(text: &str, dialect: Dialect) -> Vec<(Span, Highlight)> {
-    let tokens = lexer::tokens(text, dialect);
+pub fn highlight(text: &str, dialect: &dyn Dialect) -> Vec<(Span, Highlight)> {
+    let tokens = lexer::tokens(text, dialect.rules());
+    let is_keyword = |word: &str| {
+        dialect.rules().reserves(word)
+            || OF_QUERIES.split(' ').any(|it| it.eq_ignore_ascii_case(word))
+    };
     let mut in_braces = false;
     let mut stretches = Vec::with_capacity(tokens.len());
     for (index, token) in tokens.iter().enumerate() {
@@ -45,7 +55,7 @@ pub fn highlight(text: &str, dialect: Dialect) -> Vec<(Span, Highlight)> {
             Kind::Word if in_braces && token.is_any(&["and", "in", "contains", "true"]) => {
                 Highlight::Constraint
             }
-            Kind::Word if called || dialect.reads_as_keyword(&token.value) => Highlight::Keyword,
+            Kind::Word if called || is_keyword(&token.value) => Highlight::Keyword,
             Kind::Word | Kind::Quoted => Highlight::Name,
             Kind::Symbol | Kind::Broken(_) => Highlight::Punctuation,
         };

@@ -3,7 +3,8 @@
 
 use std::collections::HashSet;
 
-use super::{Dialect, HoleKind, Span};
+use super::{HoleKind, Span};
+use crate::dialect::{Case, Rules};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -34,7 +35,7 @@ pub enum Fault {
 pub struct Token {
     pub kind: Kind,
     pub span: Span,
-    /// Without quotes; a word as the dialect folds it; a hole's name.
+    /// The text without its quotes, a word as the dialect folds it, or a hole's name.
     pub value: String,
 }
 
@@ -53,7 +54,7 @@ impl Token {
     }
 }
 
-/// Each before any that it starts with.
+/// A symbol comes before any shorter one that it starts with, so the first match is the longest.
 const SYMBOLS: &[&str] = &[
     "!~~*", "->>", "#>>", "!~*", "!~~", "~~*", "<->", "||/", "<=", ">=", "<>", "!=", "==", "||",
     "<<", ">>", "->", "::", "~=", "~*", "!~", "~~", "#>", "#-", "@>", "<@", "@@", "@?", "&&", "?|",
@@ -61,14 +62,14 @@ const SYMBOLS: &[&str] = &[
     "<", ">", "=", "&", "|", "~", "^", "#", "@", "?", ":", "∈", "≲", "≳", "≃", "≤", "≥", "≈", "∧",
 ];
 
-pub fn tokens(text: &str, dialect: Dialect) -> Vec<Token> {
+pub fn tokens(text: &str, rules: &Rules) -> Vec<Token> {
     let mut tokens = Vec::new();
     let (mut start, mut in_braces) = (0, false);
     while let Some(rest) = text.get(start..) {
         let trimmed = rest.trim_start_matches(is_space);
         let Some(first) = trimmed.chars().next() else { break };
         start += rest.len() - trimmed.len();
-        let (kind, length, value) = next(trimmed, first, dialect, in_braces);
+        let (kind, length, value) = next(trimmed, first, rules, in_braces);
         in_braces = (in_braces || first == '{') && first != '}';
         tokens.push(Token { kind, span: start..start + length, value });
         start += length;
@@ -101,29 +102,26 @@ fn name_length(text: &str) -> usize {
 /// A token's kind, length and value.
 type Lexed = (Kind, usize, String);
 
-fn next(rest: &str, first: char, dialect: Dialect, in_braces: bool) -> Lexed {
+fn next(rest: &str, first: char, rules: &Rules, in_braces: bool) -> Lexed {
     let verbatim = |kind, length: usize| (kind, length, rest[..length].to_owned());
     let after = &rest[first.len_utf8()..];
-    let sqlite = dialect == Dialect::Sqlite;
+    let opens =
+        |prefix: &str| rest.get(..prefix.len()).is_some_and(|it| it.eq_ignore_ascii_case(prefix));
+    if let Some(&(prefix, escapes)) = rules.string_prefixes.iter().find(|it| opens(it.0)) {
+        return quoted(rest, prefix.len(), '\'', Kind::Opaque, escapes);
+    }
+    if let Some(&(_, close)) = rules.name_quotes.iter().find(|pair| pair.0 == first) {
+        return quoted(rest, 1, close, Kind::Quoted, in_braces && first == '"');
+    }
     match first {
         '?' if after.starts_with('?') => hole(rest),
         '-' if after.starts_with('-') => {
             verbatim(Kind::Comment, rest.lines().next().map_or(rest.len(), str::len))
         }
-        '/' if after.starts_with('*') => block_comment(rest, !sqlite),
+        '/' if after.starts_with('*') => block_comment(rest, rules.nested_comments),
         '\'' => quoted(rest, 1, '\'', Kind::Text, false),
-        '"' => quoted(rest, 1, '"', Kind::Quoted, in_braces),
-        '`' if sqlite => quoted(rest, 1, '`', Kind::Quoted, false),
-        '[' if sqlite => quoted(rest, 1, ']', Kind::Quoted, false),
-        'x' | 'X' if after.starts_with('\'') => quoted(rest, 2, '\'', Kind::Opaque, false),
-        'b' | 'B' | 'e' | 'E' | 'n' | 'N' if !sqlite && after.starts_with('\'') => {
-            quoted(rest, 2, '\'', Kind::Opaque, matches!(first, 'e' | 'E'))
-        }
-        'u' | 'U' if !sqlite && after.starts_with("&'") => {
-            quoted(rest, 3, '\'', Kind::Opaque, false)
-        }
-        '$' if !sqlite => dollar_quoted(rest),
-        '?' | '$' | ':' | '@' if sqlite && (first == '?' || name_length(after) > 0) => {
+        '$' if rules.dollar_quotes => dollar_quoted(rest),
+        _ if rules.parameter_signs.contains(&first) && (first == '?' || name_length(after) > 0) => {
             verbatim(Kind::Broken(Fault::Parameter), 1 + name_length(after))
         }
         '0'..='9' => verbatim(Kind::Number, number_length(rest)),
@@ -132,8 +130,10 @@ fn next(rest: &str, first: char, dialect: Dialect, in_braces: bool) -> Lexed {
         }
         _ if is_name_part(first) && first != '$' => {
             let word = &rest[..name_length(rest)];
-            let folded = if sqlite { word.to_owned() } else { word.to_ascii_lowercase() };
-            (Kind::Word, word.len(), folded)
+            match rules.case {
+                Case::Ignored => verbatim(Kind::Word, word.len()),
+                Case::FoldedToLower => (Kind::Word, word.len(), word.to_ascii_lowercase()),
+            }
         }
         _ => {
             // In `@??x` the question marks belong to the hole.

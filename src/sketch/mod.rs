@@ -8,7 +8,6 @@ mod catalog;
 mod diagnostic;
 mod filling;
 mod highlight;
-mod keywords;
 mod lexer;
 mod limits;
 mod model;
@@ -20,11 +19,12 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 
-pub use catalog::{Catalog, CatalogTable, Dialect};
+pub use catalog::{Catalog, CatalogTable};
 pub use diagnostic::{Diagnostic, Span};
 pub use filling::{ColumnFill, Filling, JoinFill, Rendered, TableUse};
 pub use highlight::{Highlight, highlight};
 
+pub use crate::dialect::Literal;
 pub use model::*;
 
 use lexer::Kind;
@@ -33,10 +33,10 @@ use render::{Form, Writer};
 impl Sketch {
     pub fn parse(text: &str, catalog: &Catalog) -> Result<Sketch, Diagnostic> {
         limits::check_text(text)?;
-        let tokens = lexer::tokens(text, catalog.dialect).into_iter();
+        let tokens = lexer::tokens(text, catalog.rules()).into_iter();
         let (comments, tokens): (Vec<_>, Vec<_>) = tokens.partition(|t| t.kind == Kind::Comment);
         let closes = limits::check_tokens(text, &tokens)?;
-        let statement = syntax::parse(text, &tokens, &closes, catalog.dialect)?;
+        let statement = syntax::parse(text, &tokens, &closes, catalog.rules())?;
         resolve::resolve(text, &tokens, &comments, &statement, catalog)
     }
 

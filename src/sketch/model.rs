@@ -1,7 +1,7 @@
 //! What a sketch says, as plain data: its holes, where each may look, and how each is used.
 
-use super::Span;
 use super::plan::Plan;
+use super::{Literal, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct HoleId(pub usize);
@@ -14,7 +14,7 @@ pub struct Sketch {
     pub text: String,
     /// In order of first appearance; implied table holes last.
     pub holes: Vec<Hole>,
-    pub sources: Vec<Source>,
+    pub sources: Vec<Relation>,
     pub constraints: Vec<Constraint>,
     pub links: Vec<Link>,
     pub branches: Vec<Branches>,
@@ -65,36 +65,12 @@ pub struct Hole {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operand {
     Hole(HoleId),
-    /// A column of a table that the user wrote: `Source::pinned[pinned]` of that source.
+    /// A column of a table that the user wrote: `Relation::pinned[pinned]` of that source.
     Column {
         source: SourceId,
         pinned: usize,
         column: usize,
     },
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Literal {
-    Integer(i64),
-    Real(f64),
-    Text(String),
-}
-
-impl Literal {
-    /// The constant as SQL, the same in both dialects.
-    pub fn sql(&self) -> String {
-        match self {
-            Self::Integer(number) => number.to_string(),
-            Self::Real(number) if number.is_nan() => "NULL".to_owned(),
-            Self::Real(number) if number.is_infinite() => format!("{}e999", number.signum() * 9.0),
-            Self::Real(number) => format!("{number:?}"),
-            // A NUL would end the statement. Only SQLite can hold one.
-            Self::Text(text) if text.contains('\0') => {
-                format!("('{}')", text.replace('\'', "''").replace('\0', "' || char(0) || '"))
-            }
-            Self::Text(text) => format!("'{}'", text.replace('\'', "''")),
-        }
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -186,7 +162,7 @@ pub struct Output {
 ///
 /// A table hole written in several places is one source.
 #[derive(Clone, Debug, Default)]
-pub struct Source {
+pub struct Relation {
     pub hole: Option<HoleId>,
     pub pinned: Vec<Pinned>,
     /// What the sketch calls a derived table; numbered where one hole sees two of a name.

@@ -7,12 +7,12 @@ use super::{ColumnFill, HoleId, Operand, SourceId, Span};
 /// Scopes, entries, sites, derived tables and references are known by their positions here.
 #[derive(Clone, Debug, Default)]
 pub struct Plan {
-    /// By start; one that holds others comes before them.
+    /// The splices are sorted by start, and one that holds others comes before them.
     pub splices: Vec<Splice>,
     pub scopes: Vec<Scope>,
     pub entries: Vec<Entry>,
     pub sites: Vec<Site>,
-    /// Each after those that it selects from.
+    /// A derived table comes after those that it selects from.
     pub derived: Vec<Derived>,
     pub references: Vec<Reference>,
     /// The references from here on are in soft constraints.
@@ -92,7 +92,7 @@ pub struct Entry {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum EntryKind {
-    /// This one of the source's pinned tables.
+    /// The table at this position among the source's pinned tables.
     Table(usize),
     Site(usize),
     Derived(usize),
@@ -160,7 +160,7 @@ pub enum Slot {
     Column(usize),
     /// All the columns of these entries.
     Star(Vec<usize>),
-    /// `author.*`, by this reference.
+    /// A star such as `author.*`, with the position of its reference.
     TableStar(usize),
 }
 

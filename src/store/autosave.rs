@@ -29,7 +29,7 @@ pub struct Resumed {
 pub struct Autosave {
     store: Store,
     database: String,
-    /// Taken at the first save.
+    /// The slot is claimed at the first save.
     slot: Option<Slot>,
     written: Option<Work>,
     /// The file that was offered, until this run has saved work of its own.
@@ -39,7 +39,7 @@ pub struct Autosave {
 #[derive(Debug)]
 struct Slot {
     path: PathBuf,
-    /// Unlocked by the system however the run ends.
+    /// The system releases this lock however the run ends.
     _lock: tempfile::NamedTempFile,
 }
 

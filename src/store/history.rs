@@ -13,7 +13,7 @@ pub(super) const KEPT: usize = 2000;
 
 #[derive(Debug, Default)]
 pub struct History {
-    /// For all databases, the newest first.
+    /// The entries of all databases, the newest first.
     pub entries: Vec<Saved>,
     /// What was set aside or could not be read, a sentence each.
     pub notes: Vec<String>,

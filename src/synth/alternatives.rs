@@ -203,7 +203,7 @@ impl Presenter<'_> {
                     )
                 }
                 (HoleKind::Value, _) => (
-                    accepted.values[at].as_ref().map(|value| value.sql()),
+                    accepted.values[at].as_ref().map(|value| value.to_string()),
                     accepted.values[at].is_some(),
                     Vec::new(),
                 ),

@@ -4,7 +4,7 @@
 use super::graph::Graph;
 use super::tree::{Edge, Place, Tree};
 use crate::db::{ColumnId, TableId};
-use crate::sketch::{Literal, Sketch, Source, SourceId};
+use crate::sketch::{Literal, Relation, Sketch, SourceId};
 
 /// What fills a column hole.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -76,7 +76,7 @@ pub struct Part {
 }
 
 impl Part {
-    fn new(source: &Source, graph: &Graph) -> Self {
+    fn new(source: &Relation, graph: &Graph) -> Self {
         let mut part = Self {
             pinned: source.pinned.len(),
             complete: source.hole.is_none(),

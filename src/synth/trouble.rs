@@ -11,21 +11,20 @@ use super::revise;
 use super::search::explore;
 use super::step::DeadEnd;
 use crate::db::{self, Cancel};
+use crate::dialect::ErrorKind;
 use crate::sketch::{Diagnostic, Hole, Literal};
 
 /// The first and the latest answers that are each tried as the mistaken one.
 const SUSPECTS: (usize, usize) = (4, 8);
 const NO_KEY: &str = "write the join yourself with ON, or declare the link in the configuration";
 
-/// A misspelt function should not cost the user a whole dialogue. PostgreSQL also checks types,
-/// which depend on the filling, so there only its syntax errors count this early.
+/// A misspelt function should not cost the user a whole dialogue. An error that may depend on the
+/// filling does not count this early.
 pub fn check_early(presenter: &Presenter, completion: &Completion) -> Result<(), Error> {
-    let typed = presenter.model.world.profile.db.dialect() == db::Dialect::Postgres;
+    let dialect = presenter.model.world.catalog.dialect;
     let mut whole = presenter.whole(completion);
     whole.values.fill(Some(Literal::Integer(0)));
-    let counts = |message: &str| {
-        if typed { message.contains("syntax error") } else { !message.contains("collation") }
-    };
+    let counts = |message: &str| dialect.error_kind(message) == ErrorKind::Wording;
     check(
         presenter.model,
         &presenter.finished(&whole).sql,

@@ -119,7 +119,7 @@ pub fn offers(
         let is_taken = taken.iter().flatten().any(|other| other == literal);
         let chance =
             if is_taken { 0.5 } else { *count as f64 + 10.0 * named * named * rows as f64 };
-        Alternative { label: literal.sql(), reason, chance, claims: vec![claim], join: None }
+        Alternative { label: literal.to_string(), reason, chance, claims: vec![claim], join: None }
     };
     let mut offers: Vec<_> =
         values.iter().filter(|(literal, _)| !is_refused(literal)).map(offer).collect();

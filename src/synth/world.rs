@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use super::Settings;
 use super::graph::Graph;
-use crate::db::{self, ColumnId, RowCount, Schema, TableId};
-use crate::profile::{Kind, Profile, words};
-use crate::sketch::{Catalog, CatalogTable, Dialect};
+use crate::db::{ColumnId, RowCount, Schema, TableId};
+use crate::profile::{Profile, labels, words};
+use crate::sketch::{Catalog, CatalogTable};
 
 /// What part a column plays in its table.
 #[derive(Clone, Debug)]
@@ -34,8 +34,6 @@ pub struct World {
     traits: Vec<Traits>,
 }
 
-const NAME_WORDS: [&str; 7] =
-    ["name", "title", "fname", "lname", "firstname", "lastname", "surname"];
 /// Keys less sure than this say nothing of what their column is.
 const LIKELY: f64 = 0.5;
 
@@ -74,7 +72,8 @@ impl World {
             })
             .collect();
         for table in schema.table_ids() {
-            for column in labels(&profile, table, &table_words[table.0], &traits) {
+            let refers = |id: ColumnId| traits[id.0].reference >= LIKELY;
+            for column in labels(&profile, table, refers, |id| traits[id.0].identifier) {
                 traits[column.0].label = true;
             }
         }
@@ -127,46 +126,6 @@ impl World {
     }
 }
 
-/// The columns that name a table's rows: those called a name, or else its first varied text.
-fn labels(
-    profile: &Profile,
-    table: TableId,
-    table_words: &[String],
-    traits: &[Traits],
-) -> Vec<ColumnId> {
-    let texts = profile.schema.table(table).columns.iter().copied();
-    let texts: Vec<_> = texts
-        .filter(|&id| profile.summary(id).kind == Kind::Text && traits[id.0].reference < LIKELY)
-        .collect();
-    let varied =
-        |id: &ColumnId| profile.summary(*id).distinct * 4 >= profile.summary(*id).present();
-    let called_name = |id: &ColumnId| {
-        let words = &traits[id.0].words;
-        let personal = |word: &String| {
-            matches!(word.as_str(), "first" | "last" | "family" | "given" | "personal")
-        };
-        let is_name = |word: &String| NAME_WORDS.contains(&word.as_str());
-        !words.is_empty()
-            && words
-                .iter()
-                .all(|word| is_name(word) || personal(word) || table_words.contains(word))
-    };
-    let ends_in_name = |id: &ColumnId| {
-        traits[id.0].words.last().is_some_and(|word| NAME_WORDS.contains(&word.as_str()))
-    };
-    let mut named: Vec<_> = texts.iter().copied().filter(varied).filter(called_name).collect();
-    if named.iter().any(ends_in_name) {
-        named.retain(ends_in_name);
-    }
-    if !named.is_empty() {
-        return named;
-    }
-    let mut others = texts.iter().copied().filter(varied);
-    let best =
-        others.clone().find(ends_in_name).or_else(|| others.find(|id| !traits[id.0].identifier));
-    best.into_iter().collect()
-}
-
 fn catalog(profile: &Profile) -> Catalog {
     let schema = &profile.schema;
     let tables = schema.tables.iter().map(|table| CatalogTable {
@@ -174,9 +133,5 @@ fn catalog(profile: &Profile) -> Catalog {
         name: table.bare_name.clone(),
         columns: table.columns.iter().map(|&id| schema.column(id).name.clone()).collect(),
     });
-    let dialect = match profile.db.dialect() {
-        db::Dialect::Sqlite => Dialect::Sqlite,
-        db::Dialect::Postgres => Dialect::Postgres,
-    };
-    Catalog { dialect, tables: tables.collect() }
+    Catalog { dialect: profile.db.dialect(), tables: tables.collect() }
 }

@@ -14,7 +14,7 @@ use super::{Error, Launch, draw};
 use crate::store::Store;
 use crate::worker::{Opened, Reply, Request, Worker};
 
-/// What arrives this soon after a frame shares the next one.
+/// Events that arrive within this time of a frame are drawn together in the next.
 const FRAME: Duration = Duration::from_millis(4);
 /// How often progress is drawn, while there is any.
 const TICK: Duration = Duration::from_millis(100);

@@ -155,3 +155,41 @@ pub fn edit(text: &str) -> Result<String, String> {
         }
     }
 }
+
+#[cfg(all(test, unix))]
+mod tests {
+    use std::io::Read;
+
+    use portable_pty::{CommandBuilder, PtySize, native_pty_system};
+
+    /// The test runs itself again on a pseudo-terminal, with this variable set.
+    const INSIDE: &str = "ICICLE_TEST_PANIC";
+
+    #[test]
+    fn a_panic_while_drawing_restores_the_terminal_and_is_readable() {
+        if std::env::var_os(INSIDE).is_some() {
+            let mut screen = super::Screen::take(true).unwrap();
+            screen.draw(|_| {}).unwrap();
+            screen.draw(|_| panic!("drawing went wrong")).unwrap();
+        }
+        let pair = native_pty_system().openpty(PtySize::default()).unwrap();
+        let mut command = CommandBuilder::new("sh");
+        command.args(["-c", r#""$0" --exact "$1" --nocapture; stty -a"#]);
+        command.arg(std::env::current_exe().unwrap());
+        command.arg(std::thread::current().name().unwrap());
+        command.env(INSIDE, "1");
+        let mut child = pair.slave.spawn_command(command).unwrap();
+        drop(pair.slave);
+        let mut output = Vec::new();
+        pair.master.try_clone_reader().unwrap().read_to_end(&mut output).unwrap();
+        child.wait().unwrap();
+
+        assert!(String::from_utf8_lossy(&output).contains("\x1b[?1049h"), "it was never taken");
+        let mut emulator = vt100::Parser::new(200, 200, 0);
+        emulator.process(&output);
+        let (screen, text) = (emulator.screen(), emulator.screen().contents());
+        assert!(!screen.alternate_screen() && !screen.hide_cursor() && !screen.bracketed_paste());
+        assert_eq!(screen.mouse_protocol_mode(), vt100::MouseProtocolMode::None);
+        assert!(text.contains("drawing went wrong") && text.contains(" icanon"), "{text}");
+    }
+}

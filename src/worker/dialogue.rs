@@ -1,10 +1,10 @@
 //! The session's lane. It applies what the user did, then works out what to show, the most
 //! wanted first, and ends by looking ahead while the user reads.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::VecDeque;
 
-use super::request::{Failure, Replies, Reply, doing};
-use crate::db::{Cancel, ColumnId, Test};
+use super::reply::{Answered, Failure, Replies, Reply, Stepped, doing};
+use crate::db::Cancel;
 use crate::store::Work;
 use crate::synth::{Alternative, Answer, Claim, Engine, Session, Step};
 
@@ -24,26 +24,8 @@ pub enum Act {
     /// Undo until this many answers are left.
     GoBack(usize),
     Withdraw(usize),
-    /// The only one that changes nothing.
+    /// Lists the choices for a hole. It is the only act that leaves the session as it is.
     Alternatives(String),
-}
-
-/// The session after an act.
-pub struct Answered {
-    pub answers: Vec<Answer>,
-    /// What no longer applies.
-    pub dropped: Vec<Answer>,
-    pub can_redo: bool,
-    /// The sketch with everything accepted written into it.
-    pub refined: String,
-}
-
-/// A step, with what it takes to show its evidence.
-pub struct Stepped {
-    pub step: Step,
-    /// For each hole, what the sketch expects of its values.
-    pub expectations: HashMap<String, Vec<Test>>,
-    pub value_columns: HashMap<String, ColumnId>,
 }
 
 #[derive(Clone, Copy)]

@@ -3,6 +3,7 @@
 
 mod dialogue;
 mod query;
+mod reply;
 mod request;
 mod rows;
 mod search;
@@ -12,11 +13,11 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
-pub use dialogue::{Act, Answered, Stepped, is_filling};
+pub use dialogue::{Act, is_filling};
 pub use query::Query;
-pub use request::{Export, Failure, Opened, Opening, Reply, Request, SharedAutosave};
-pub use rows::{Fetch, Page};
-pub use search::Hit;
+pub use reply::{Answered, Failure, Hit, Opened, Page, Reply, Stepped};
+pub use request::{Export, Opening, Request, SharedAutosave};
+pub use rows::Fetch;
 
 use crate::db::{Cancel, Progress};
 
@@ -55,7 +56,7 @@ struct Job {
 struct Running {
     number: u64,
     cancel: Cancel,
-    /// None for work that nobody waits for.
+    /// The progress to show; none for work that nobody waits for.
     doing: Option<Progress>,
     since: Instant,
 }

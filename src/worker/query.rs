@@ -1,8 +1,7 @@
 //! The queries that the viewer runs on its own account: a table, some of its rows, a join.
 
 use crate::db::{Budget, ColumnId, TableId, Test, Value};
-use crate::profile::{self, Kind, Profile};
-use crate::sketch::Dialect;
+use crate::profile::labels;
 use crate::synth::{Engine, JoinView};
 
 /// The rows that a query nobody asked for may visit.
@@ -43,12 +42,12 @@ impl Query {
         let list: Vec<String> = columns.iter().map(name).collect();
         let tests = equal
             .iter()
-            .map(|(id, value)| format!("{} = {}", name(id), literal(value, catalog.dialect)));
+            .map(|(id, value)| format!("{} = {}", name(id), value.sql(catalog.dialect)));
         let sql = select(&list, &[catalog.table_sql(table.0)], &tests.collect::<Vec<_>>());
         Self { columns, table: equal.is_empty().then_some(table), ..Self::of(sql, true) }
     }
 
-    /// The joined rows of some edges, led by a telling column of each table and then the keys.
+    /// The joined rows of some edges, led by the label of each table and then the keys.
     /// None if one of them is a condition that the user wrote.
     pub fn joined(engine: &Engine, join: &JoinView, edges: &[usize]) -> Option<Self> {
         let (profile, catalog) = (engine.profile(), engine.catalog());
@@ -63,12 +62,18 @@ impl Query {
             }
         }
         let uses = distinct(keys.iter().flatten().map(|&(end, id)| (end, schema.column(id).table)));
-        let telling = uses.iter().filter_map(|&(end, table)| Some((end, telling(profile, table)?)));
+        let is_key = |id| keys.iter().flatten().any(|key| key.1 == id);
+        let label =
+            |&(end, table): &_| Some((end, *labels(profile, table, is_key, is_key).first()?));
         let rest = uses
             .iter()
             .flat_map(|&(end, table)| schema.table(table).columns.iter().map(move |&id| (end, id)));
         let shown = distinct(
-            telling.chain(keys.iter().flatten().copied()).chain(rest).take(JOINED_COLUMNS),
+            uses.iter()
+                .filter_map(label)
+                .chain(keys.iter().flatten().copied())
+                .chain(rest)
+                .take(JOINED_COLUMNS),
         );
         let name = |&(end, id): &(usize, ColumnId)| {
             format!("t{end}.{}", catalog.dialect.quote(&schema.column(id).name))
@@ -91,33 +96,4 @@ fn select(list: &[String], from: &[String], tests: &[String]) -> String {
 fn distinct<T: Copy + Eq + std::hash::Hash>(items: impl Iterator<Item = T>) -> Vec<T> {
     let mut seen = std::collections::HashSet::new();
     items.filter(|item| seen.insert(*item)).collect()
-}
-
-/// The column by which a person would know a row: a name or title, or else some varied text.
-fn telling(profile: &Profile, table: TableId) -> Option<ColumnId> {
-    let columns = profile.schema.table(table).columns.iter().copied();
-    columns.filter(|&id| profile.summary(id).kind == Kind::Text).min_by_key(|&id| {
-        let words = profile::words(&profile.schema.column(id).name);
-        let named = words.iter().any(|word| word == "name" || word == "title");
-        let summary = profile.summary(id);
-        (summary.distinct * 4 < summary.rows, !named)
-    })
-}
-
-fn literal(value: &Value, dialect: Dialect) -> String {
-    let hex = |bytes: &[u8]| bytes.iter().map(|byte| format!("{byte:02x}")).collect::<String>();
-    match (value, dialect) {
-        (Value::Null, _) => "NULL".into(),
-        (Value::Blob(bytes), Dialect::Sqlite) => format!("x'{}'", hex(bytes)),
-        (Value::Blob(bytes), Dialect::Postgres) => format!("decode('{}', 'hex')", hex(bytes)),
-        (Value::Integer(number), Dialect::Sqlite) => number.to_string(),
-        (Value::Real(number), Dialect::Sqlite) if number.is_finite() => value.to_string(),
-        (_, Dialect::Sqlite) => {
-            format!("'{}'", value.to_string().replace('\'', "''").replace('\0', "'||char(0)||'"))
-        }
-        // PostgreSQL gives a quoted constant the type of the column that it is compared with.
-        (_, Dialect::Postgres) => {
-            format!("E'{}'", value.to_string().replace('\\', "\\\\").replace('\'', "''"))
-        }
-    }
 }

@@ -1,16 +1,16 @@
-//! What the app can ask of the worker, what comes back, and how each request is served.
+//! What the app can ask of the worker, and how each request is served.
 
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::dialogue::{self, Act, Answered, Dialogue, Stepped};
-use super::rows::{self, Fetch, Page};
-use super::{Hit, Lane, search};
-use crate::db::{self, Cancel, Progress};
+use super::dialogue::{self, Act, Dialogue};
+use super::reply::{Failure, Opened, Replies, Reply, doing};
+use super::rows::{self, Fetch};
+use super::{Lane, search};
+use crate::db::{self, Cancel};
 use crate::export;
-use crate::sketch::Diagnostic;
-use crate::store::{self, Autosave, History, Resumed, Store, Work};
-use crate::synth::{self, Alternative, Engine, HoleView, Review};
+use crate::store::{self, Autosave, Store, Work};
+use crate::synth::{self, Engine};
 
 pub type SharedAutosave = Arc<Mutex<Autosave>>;
 
@@ -20,12 +20,6 @@ pub struct Opening {
     pub source: db::Source,
     pub data: db::Options,
     pub engine: synth::Settings,
-}
-
-pub struct Opened {
-    pub engine: Engine,
-    /// None if the request named no store.
-    pub resumed: Option<Resumed>,
 }
 
 pub struct Export {
@@ -47,7 +41,7 @@ pub enum Request {
     Rows(Engine, Fetch),
     /// Rows of the user's query, finished or not, where `Rows` is for tables.
     Query(Engine, Fetch),
-    /// The columns that hold a value.
+    /// Finds the columns that hold a value.
     Search(Engine, String),
     Export(Engine, Export),
     Autosave(SharedAutosave, Work),
@@ -63,65 +57,8 @@ pub enum Request {
     OpenFile(PathBuf),
 }
 
-pub enum Reply {
-    Doing(Option<Progress>),
-    Opened(Box<Opened>),
-    Answered(Answered),
-    Stepped(Box<Stepped>),
-    Holes(Vec<HoleView>),
-    Best(Option<String>),
-    Review(Review),
-    Alternatives(Vec<Alternative>),
-    Page(Page),
-    /// How many rows the query being paged has in all.
-    Count(u64),
-    Hit(Hit),
-    History(History),
-    File(store::Opened),
-    Exported {
-        rows: u64,
-        path: PathBuf,
-    },
-    /// Something to tell the user.
-    Note(String),
-    /// The last reply to every request.
-    End(Result<(), Failure>),
-}
-
-/// Why a request did not finish.
-#[derive(Debug, thiserror::Error)]
-pub enum Failure {
-    #[error(transparent)]
-    Database(#[from] db::Error),
-    #[error(transparent)]
-    Sketch(#[from] Diagnostic),
-    #[error(transparent)]
-    Store(#[from] store::Error),
-    #[error(transparent)]
-    Export(#[from] export::Error),
-    #[error("Icicle hit a bug: {0}")]
-    Bug(String),
-    #[error("{0}")]
-    Other(String),
-}
-
-impl From<synth::Error> for Failure {
-    fn from(error: synth::Error) -> Self {
-        match error {
-            synth::Error::Sketch(mistake) => mistake.into(),
-            synth::Error::Database(error) => error.into(),
-        }
-    }
-}
-
-pub(super) type Replies<'a> = &'a (dyn Fn(Reply) + Sync);
-
-pub(super) fn doing(what: impl Into<String>, share: Option<f64>) -> Reply {
-    Reply::Doing(Some(Progress { doing: what.into(), share }))
-}
-
 impl Request {
-    /// Its lane, and what to call the wait if the user has to.
+    /// The request's lane, and the words to show while the user waits for it.
     pub(super) fn route(&self) -> (Lane, Option<&'static str>) {
         match self {
             Self::Open(..) => (Lane::Open, Some("Opening the database")),

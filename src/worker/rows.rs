@@ -1,8 +1,8 @@
 //! Pages of rows for the viewer, led by the rows that match a sketch's constants and hints.
 
 use super::query::{GLANCE, Query};
-use super::request::{Replies, Reply};
-use crate::db::{self, Budget, Cancel, ColumnId, Probe, Rows, Test, Value};
+use super::reply::{Page, Replies, Reply};
+use crate::db::{self, Budget, Cancel, ColumnId, Probe, Test, Value};
 use crate::synth::Engine;
 
 /// The most rows that are brought to the top for matching.
@@ -12,12 +12,6 @@ pub struct Fetch {
     pub query: Query,
     pub offset: u64,
     pub limit: usize,
-}
-
-pub struct Page {
-    /// With the first page, some rows that pass the query's `wanted`.
-    pub matching: Vec<Vec<Value>>,
-    pub rows: Rows,
 }
 
 pub fn serve(engine: &Engine, fetch: &Fetch, cancel: &Cancel, reply: Replies) -> db::Result<()> {

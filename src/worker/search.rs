@@ -1,23 +1,11 @@
 //! The search for which columns hold a value. It takes a quick look at every table first, then
 //! reads the large ones through.
 
-use super::request::{Replies, Reply, doing};
-use crate::db::{self, Cancel, ColumnId, Probe, TableId, Test, Value};
+use super::reply::{Hit, Replies, Reply, doing};
+use crate::db::{self, Cancel, Probe, TableId, Test, Value};
 use crate::profile::{Kind, Profile};
 
 const QUICK_ROWS: u64 = 50_000;
-
-/// A column that holds the value. A later hit for the same column replaces an earlier one.
-pub struct Hit {
-    pub column: ColumnId,
-    /// The value itself is there, and not only text that contains it.
-    pub exact: bool,
-    pub rows: u64,
-    /// The whole table was read.
-    pub whole: bool,
-    pub example: Option<Value>,
-    pub test: Test,
-}
 
 pub fn serve(profile: &Profile, text: &str, cancel: &Cancel, reply: Replies) -> db::Result<()> {
     let mut tables: Vec<TableId> = profile.schema.table_ids().collect();

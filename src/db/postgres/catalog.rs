@@ -3,11 +3,11 @@
 
 use std::collections::{HashMap, HashSet};
 
-use postgres::SimpleQueryRow;
+use postgres::types::Type;
 
 use super::guard::FUNCTIONS_WITH_EFFECTS;
-use super::pool::{Answer, Pool, count, field};
-use super::types::Class;
+use super::pool::Pool;
+use crate::db::server::{Catalog, Class, Row, Storage, count, field};
 use crate::db::{Cancel, ColumnId, Result, Schema, TableId, TableKind, quote};
 
 const RELATIONS: &str = r"
@@ -55,77 +55,56 @@ const KEYS: &str = "
 /// How many skipped names a note lists.
 const MOST_NAMED: usize = 8;
 
-#[derive(Default)]
-pub struct Catalog {
-    pub schema: Schema,
-    /// By table.
-    pub storage: Vec<Storage>,
-    /// By column.
-    pub classes: Vec<Class>,
-    /// The columns that lead an index.
-    pub indexed: HashSet<ColumnId>,
-    /// Functions that the user's SQL may not name.
-    pub refused: HashSet<String>,
-}
-
-/// Where a table's rows are.
-pub struct Storage {
-    /// Its name in SQL, with its schema.
-    pub sql: String,
-    /// The planner's estimate of its rows, or 0.
-    pub size: u64,
-    /// All its rows are in this server's own pages, where `TABLESAMPLE` can pick among them.
-    pub local: bool,
-    pub readable: bool,
-    pub partitions: Vec<Storage>,
-}
-
-impl Storage {
-    fn new(row: &SimpleQueryRow) -> Self {
-        Self {
-            sql: format!("{}.{}", quote(text(row, 1)), quote(text(row, 2))),
-            size: count(row, 5),
-            local: !matches!(text(row, 3), "v" | "f"),
-            readable: flag(row, 4),
-            partitions: Vec::new(),
-        }
-    }
-
-    fn add_partition(&mut self, partition: Self) {
-        if self.partitions.is_empty() {
-            self.size = 0;
-        }
-        self.size += partition.size;
-        self.local &= partition.local;
-        self.partitions.push(partition);
+pub fn class_of(oid: u32) -> Class {
+    match Type::from_oid(oid) {
+        Some(Type::INT2 | Type::INT4 | Type::INT8 | Type::OID) => Class::Integer,
+        Some(Type::FLOAT4 | Type::FLOAT8) => Class::Float,
+        Some(Type::NUMERIC) => Class::Numeric,
+        Some(Type::BOOL) => Class::Boolean,
+        Some(Type::BYTEA) => Class::Bytes,
+        _ => Class::Text,
     }
 }
 
-fn text(row: &SimpleQueryRow, position: usize) -> &str {
+fn storage(row: &Row) -> Storage {
+    Storage {
+        sql: format!("{}.{}", quote(text(row, 1)), quote(text(row, 2))),
+        size: count(row, 5),
+        local: !matches!(text(row, 3), "v" | "f"),
+        readable: flag(row, 4),
+        partitions: Vec::new(),
+    }
+}
+
+fn text(row: &Row, position: usize) -> &str {
     field(row, position).unwrap_or_default()
 }
 
-fn flag(row: &SimpleQueryRow, position: usize) -> bool {
+fn flag(row: &Row, position: usize) -> bool {
     text(row, position) == "t"
 }
 
 /// The runs of rows that share their first field.
-fn groups(answer: &Answer) -> impl Iterator<Item = &[SimpleQueryRow]> {
+fn groups(answer: &[Row]) -> impl Iterator<Item = &[Row]> {
     answer.chunk_by(|a, b| text(a, 0) == text(b, 0))
 }
 
-pub fn read(pool: &Pool, cancel: &Cancel) -> Result<Catalog> {
+/// Also returns the functions that the user's SQL may not name.
+pub fn read(pool: &Pool, cancel: &Cancel) -> Result<(Catalog, HashSet<String>)> {
     let [tables, parts, columns] = [TABLES, PARTS, COLUMNS].map(|sql| format!("{RELATIONS} {sql}"));
     let statements = [&tables, &parts, &columns, INDEXES, KEYS, FUNCTIONS_WITH_EFFECTS];
     let [tables, parts, columns, indexes, keys, functions] = pool.ask(statements, None, cancel)?;
     let mut catalog = Catalog::default();
-    let ids = catalog.add_tables(&tables, &columns);
+    let ids = add_tables(&mut catalog, &tables, &columns);
     for part in &parts {
         if let Some(table) = ids.get(text(part, 0)) {
-            catalog.storage[table.0].add_partition(Storage::new(part));
+            let (whole, part) = (&mut catalog.storage[table.0], storage(part));
+            whole.size = part.size + if whole.partitions.is_empty() { 0 } else { whole.size };
+            whole.local &= part.local;
+            whole.partitions.push(part);
         }
     }
-    let find = |schema: &Schema, rows: &[SimpleQueryRow], at: usize| -> Vec<Option<ColumnId>> {
+    let find = |schema: &Schema, rows: &[Row], at: usize| -> Vec<Option<ColumnId>> {
         let column = |row| schema.column_named(*ids.get(text(row, at))?, field(row, at + 1)?);
         rows.iter().map(column).collect()
     };
@@ -140,61 +119,60 @@ pub fn read(pool: &Pool, cancel: &Cancel) -> Result<Catalog> {
     let side = |key, at| find(&catalog.schema, key, at).into_iter().collect::<Option<Vec<_>>>();
     let keys = groups(&keys).filter_map(|key| side(key, 1).zip(side(key, 3))).collect();
     catalog.schema.declare_keys(keys);
-    catalog.refused = functions.iter().map(|row| text(row, 0).to_ascii_lowercase()).collect();
-    let Catalog { schema, refused, .. } = &mut catalog;
+    let mut refused: HashSet<_> =
+        functions.iter().map(|row| text(row, 0).to_ascii_lowercase()).collect();
+    let schema = &catalog.schema;
     let tables = schema.tables.iter().map(|table| &table.bare_name);
     for name in tables.chain(schema.columns.iter().map(|column| &column.name)) {
         refused.remove(&name.to_ascii_lowercase());
     }
-    Ok(catalog)
+    Ok((catalog, refused))
 }
 
-impl Catalog {
-    /// Returns the id of each table by its OID.
-    fn add_tables<'a>(
-        &mut self,
-        tables: &'a Answer,
-        columns: &Answer,
-    ) -> HashMap<&'a str, TableId> {
-        let columns: HashMap<_, _> =
-            groups(columns).map(|rows| (text(&rows[0], 0), rows)).collect();
-        let (mut ids, mut names, mut forbidden) = (HashMap::new(), HashSet::new(), Vec::new());
-        for row in tables {
-            let (oid, bare_name, storage) = (text(row, 0), text(row, 2), Storage::new(row));
-            let namespace = Some(text(row, 1)).filter(|_| !flag(row, 6));
-            let name = namespace.map_or(bare_name.into(), |space| format!("{space}.{bare_name}"));
-            let Some(&columns) = columns.get(oid) else { continue };
-            let (columns, hidden): (Vec<_>, Vec<_>) = columns.iter().partition(|row| flag(row, 4));
-            if !storage.readable || columns.is_empty() {
-                forbidden.push(name);
-                continue;
-            }
-            if !flag(row, 7) {
-                self.schema.notes.push(format!("{name} was skipped: it has not been refreshed."));
-                continue;
-            }
-            forbidden.extend(hidden.iter().map(|column| format!("{name}.{}", text(column, 1))));
-            let kind =
-                if matches!(text(row, 3), "v" | "m") { TableKind::View } else { TableKind::Table };
-            let named = columns.iter().map(|row| (text(row, 1).into(), text(row, 2).into()));
-            let id =
-                self.schema.add_table(namespace.map(String::from), bare_name.into(), kind, named);
-            // A table may be called "a.b" while the schema a has a table b.
-            if !names.insert(name) {
-                self.schema.tables[id.0].name.clone_from(&storage.sql);
-            }
-            self.classes.extend(columns.iter().map(|row| Class::of(count(row, 3) as u32)));
-            self.storage.push(storage);
-            ids.insert(oid, id);
+/// Returns the id of each table by its OID.
+fn add_tables<'a>(
+    catalog: &mut Catalog,
+    tables: &'a [Row],
+    columns: &[Row],
+) -> HashMap<&'a str, TableId> {
+    let columns: HashMap<_, _> = groups(columns).map(|rows| (text(&rows[0], 0), rows)).collect();
+    let (mut ids, mut names, mut forbidden) = (HashMap::new(), HashSet::new(), Vec::new());
+    for row in tables {
+        let (oid, bare_name, storage) = (text(row, 0), text(row, 2), storage(row));
+        let namespace = Some(text(row, 1)).filter(|_| !flag(row, 6));
+        let name = namespace.map_or(bare_name.into(), |space| format!("{space}.{bare_name}"));
+        let Some(&columns) = columns.get(oid) else { continue };
+        let (columns, hidden): (Vec<_>, Vec<_>) = columns.iter().partition(|row| flag(row, 4));
+        if !storage.readable || columns.is_empty() {
+            forbidden.push(name);
+            continue;
         }
-        if !forbidden.is_empty() {
-            let more = forbidden.split_off(MOST_NAMED.min(forbidden.len())).len();
-            let more = if more > 0 { format!(" and {more} more") } else { String::new() };
-            let names = forbidden.join(", ");
-            self.schema
-                .notes
-                .push(format!("Skipped, as this role may not read them: {names}{more}."));
+        if !flag(row, 7) {
+            catalog.schema.notes.push(format!("{name} was skipped: it has not been refreshed."));
+            continue;
         }
-        ids
+        forbidden.extend(hidden.iter().map(|column| format!("{name}.{}", text(column, 1))));
+        let kind =
+            if matches!(text(row, 3), "v" | "m") { TableKind::View } else { TableKind::Table };
+        let named = columns.iter().map(|row| (text(row, 1).into(), text(row, 2).into()));
+        let id =
+            catalog.schema.add_table(namespace.map(String::from), bare_name.into(), kind, named);
+        // A table may be called "a.b" while the schema a has a table b.
+        if !names.insert(name) {
+            catalog.schema.tables[id.0].name.clone_from(&storage.sql);
+        }
+        catalog.classes.extend(columns.iter().map(|row| class_of(count(row, 3) as u32)));
+        catalog.storage.push(storage);
+        ids.insert(oid, id);
     }
+    if !forbidden.is_empty() {
+        let more = forbidden.split_off(MOST_NAMED.min(forbidden.len())).len();
+        let more = if more > 0 { format!(" and {more} more") } else { String::new() };
+        let names = forbidden.join(", ");
+        catalog
+            .schema
+            .notes
+            .push(format!("Skipped, as this role may not read them: {names}{more}."));
+    }
+    ids
 }

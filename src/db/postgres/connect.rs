@@ -42,13 +42,13 @@ const KNOWN: [&str; 12] = [
 const DEFAULTS: &str = "application_name=icicle connect_timeout=10 keepalives_idle=20 \
                         keepalives_interval=5 keepalives_retries=3 tcp_user_timeout=30000";
 
-pub struct Connector {
+pub struct Dialer {
     settings: Settings,
     common: Config,
     pub tls: Tls,
 }
 
-impl Connector {
+impl Dialer {
     pub fn new(settings: Settings) -> Result<Self> {
         let mut text = DEFAULTS.to_owned();
         for (key, value) in &settings.rest {

@@ -2,12 +2,10 @@
 //! Every call is one read-only transaction, which is always rolled back.
 
 mod catalog;
-mod condition;
 mod connect;
 mod guard;
 mod passfile;
 mod pool;
-mod probes;
 mod query;
 mod regex;
 mod settings;
@@ -15,27 +13,26 @@ mod survey;
 #[cfg(test)]
 mod tests;
 mod tls;
-mod types;
 
+use std::collections::HashSet;
 use std::time::Duration;
 
-use self::catalog::Catalog;
 use self::pool::Pool;
 use self::settings::{Environment, Settings};
 use super::page::Page;
+use super::server::{Catalog, Survey};
 use super::{
-    Budget, Cancel, Database, Dialect, Error, Options, Probe, Probed, Result, RowSink, Rows,
-    Sample, Schema, TableId,
+    Budget, Cancel, Database, Error, Options, Probe, Probed, Result, RowSink, Rows, Sample, Schema,
+    TableId,
 };
-
-/// What a budget of rows comes to in time: a start that covers planning, and a share for each.
-const TIME_TO_START: Duration = Duration::from_millis(500);
-const MICROSECONDS_PER_ROW: u64 = 2;
+use crate::dialect::{self, Dialect};
 
 pub(super) struct Postgres {
     label: String,
     identity: String,
     catalog: Catalog,
+    /// Functions that the user's SQL may not name.
+    refused: HashSet<String>,
     pool: Pool,
 }
 
@@ -54,7 +51,7 @@ impl Postgres {
         let (label, identity) = (settings.label(), settings.identity());
         let timeout = Some(Duration::from_secs(options.timeout_seconds.into()));
         let pool = Pool::new(settings, timeout.filter(|timeout| !timeout.is_zero()))?;
-        let catalog = catalog::read(&pool, cancel).map_err(|error| match error {
+        let (catalog, refused) = catalog::read(&pool, cancel).map_err(|error| match error {
             Error::Disconnected(message) => Error::Source(message),
             Error::Sql(message) => Error::Source(format!(
                 "cannot list the tables of {label}, which must be PostgreSQL 13 or later: {message}"
@@ -64,13 +61,8 @@ impl Postgres {
         if catalog.schema.tables.is_empty() {
             return Err(Error::Source(format!("{label} has no tables that this role may read")));
         }
-        Ok(Self { label, identity, catalog, pool })
+        Ok(Self { label, identity, catalog, refused, pool })
     }
-}
-
-fn time_for(budget: Budget) -> Option<Duration> {
-    let Budget::Rows(rows) = budget else { return None };
-    Some(TIME_TO_START + Duration::from_micros(rows.saturating_mul(MICROSECONDS_PER_ROW)))
 }
 
 impl Database for Postgres {
@@ -82,8 +74,8 @@ impl Database for Postgres {
         self.identity.clone()
     }
 
-    fn dialect(&self) -> Dialect {
-        Dialect::Postgres
+    fn dialect(&self) -> &'static dyn Dialect {
+        &dialect::Postgres
     }
 
     fn schema(&self) -> &Schema {
@@ -120,7 +112,7 @@ impl Database for Postgres {
     }
 
     fn sample(&self, table: TableId, rows: usize, cancel: &Cancel) -> Result<Sample> {
-        survey::Survey::new(self, table, cancel).sample(rows as u64)
+        Survey::new(self, table, cancel).sample(rows as u64)
     }
 
     fn probe(
@@ -130,6 +122,6 @@ impl Database for Postgres {
         max_rows: u64,
         cancel: &Cancel,
     ) -> Result<Vec<Probed>> {
-        survey::Survey::new(self, table, cancel).probe(probes, max_rows)
+        Survey::new(self, table, cancel).probe(probes, max_rows)
     }
 }

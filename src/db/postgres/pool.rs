@@ -7,23 +7,22 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use postgres::error::{Severity, SqlState};
-use postgres::{Client, SimpleQueryMessage, SimpleQueryRow};
+use postgres::{Client, SimpleQueryMessage};
 
-use super::connect::{Connector, describe};
+use super::connect::{Dialer, describe};
 use super::settings::Settings;
 use crate::db::cancel::GLANCE;
+use crate::db::server::Row;
 use crate::db::{Cancel, Error, Result};
 
 const MOST_IDLE: usize = 4;
 /// Advisory locks are the one kind that a rollback leaves held.
 const END: &str = "ROLLBACK; SELECT pg_catalog.pg_advisory_unlock_all()";
 
-/// The rows of one statement, as text.
-pub type Answer = Vec<SimpleQueryRow>;
 pub type Outcome<T> = std::result::Result<T, postgres::Error>;
 
 pub struct Pool {
-    connector: Arc<Connector>,
+    dialer: Arc<Dialer>,
     /// The longest that any statement may take.
     timeout: Option<Duration>,
     idle: Mutex<Vec<Client>>,
@@ -31,7 +30,7 @@ pub struct Pool {
 
 impl Pool {
     pub fn new(settings: Settings, timeout: Option<Duration>) -> Result<Self> {
-        Ok(Self { connector: Arc::new(Connector::new(settings)?), timeout, idle: Mutex::default() })
+        Ok(Self { dialer: Arc::new(Dialer::new(settings)?), timeout, idle: Mutex::default() })
     }
 
     /// Runs statements of Icicle's own in a single round trip, and returns the rows of each.
@@ -40,7 +39,7 @@ impl Pool {
         statements: [&str; N],
         time: Option<Duration>,
         cancel: &Cancel,
-    ) -> Result<[Answer; N]> {
+    ) -> Result<[Vec<Row>; N]> {
         // Compiling these queries would take longer than running them, and a scan that joins
         // another in the middle of a table would give other rows each time.
         let tuning = "SET LOCAL jit = off; SET LOCAL synchronize_seqscans = off";
@@ -107,17 +106,17 @@ impl Pool {
     /// Connects on another thread, which is left to finish alone if the caller stops waiting.
     fn connect(&self, cancel: &Cancel) -> Result<Client> {
         let (sender, receiver) = mpsc::channel();
-        let connector = Arc::clone(&self.connector);
-        thread::spawn(move || drop(sender.send(connector.connect())));
+        let dialer = Arc::clone(&self.dialer);
+        thread::spawn(move || drop(sender.send(dialer.connect())));
         let started = Instant::now();
-        while started.elapsed() < self.connector.patience() {
+        while started.elapsed() < self.dialer.patience() {
             match receiver.recv_timeout(GLANCE) {
                 Ok(connected) => return connected,
                 Err(RecvTimeoutError::Timeout) => cancel.check()?,
                 Err(RecvTimeoutError::Disconnected) => break,
             }
         }
-        Err(self.connector.unreachable("the server does not answer"))
+        Err(self.dialer.unreachable("the server does not answer"))
     }
 
     fn watched<T>(
@@ -126,7 +125,7 @@ impl Pool {
         cancel: &Cancel,
         work: impl FnOnce(&mut Client) -> Outcome<T>,
     ) -> Result<T> {
-        let (token, tls) = (client.cancel_token(), &self.connector.tls.connector);
+        let (token, tls) = (client.cancel_token(), &self.dialer.tls.connector);
         let outcome =
             cancel.interrupting(|| drop(token.cancel_query(tls.clone())), || work(client));
         cancel.check()?;
@@ -153,24 +152,16 @@ fn explain(error: &postgres::Error, closed: bool) -> Error {
 }
 
 /// The rows of each statement that has columns.
-pub fn answers(messages: Vec<SimpleQueryMessage>) -> Vec<Answer> {
-    let mut answers: Vec<Answer> = Vec::new();
+pub fn answers(messages: Vec<SimpleQueryMessage>) -> Vec<Vec<Row>> {
+    let mut answers: Vec<Vec<Row>> = Vec::new();
     for message in messages {
         match (message, answers.last_mut()) {
             (SimpleQueryMessage::RowDescription(_), _) => answers.push(Vec::new()),
-            (SimpleQueryMessage::Row(row), Some(answer)) => answer.push(row),
+            (SimpleQueryMessage::Row(row), Some(answer)) => {
+                answer.push((0..row.len()).map(|at| Some(row.try_get(at).ok()??.into())).collect());
+            }
             _ => {}
         }
     }
     answers
-}
-
-/// A field as text, with `NULL` as none.
-pub fn field(row: &SimpleQueryRow, position: usize) -> Option<&str> {
-    row.try_get(position).ok().flatten()
-}
-
-/// A field that holds a count.
-pub fn count(row: &SimpleQueryRow, position: usize) -> u64 {
-    field(row, position).and_then(|count| count.parse().ok()).unwrap_or(0)
 }

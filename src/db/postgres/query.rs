@@ -6,9 +6,10 @@ use std::time::Instant;
 
 use postgres::{Client, Statement};
 
-use super::pool::{Outcome, answers, field};
-use super::types::Class;
-use super::{Postgres, guard, time_for};
+use super::catalog::class_of;
+use super::pool::{Outcome, answers};
+use super::{Postgres, guard};
+use crate::db::server::{field, time_for};
 use crate::db::{Budget, Cancel, Error, Result, RowSink, Value};
 
 const FIRST_BATCH: u64 = 128;
@@ -17,7 +18,7 @@ const LARGEST_BATCH: u64 = 20_000;
 const BATCH_BYTES: u64 = 4 << 20;
 
 pub fn check(database: &Postgres, sql: &str) -> Result<()> {
-    guard::check(sql, &database.catalog.refused)?;
+    guard::check(sql, &database.refused)?;
     let time = time_for(Budget::Rows(1_000_000));
     database.pool.with(time, &Cancel::new(), |client| declare(client, sql).map(drop))
 }
@@ -30,7 +31,7 @@ pub fn stream(
     cancel: &Cancel,
     sink: &mut dyn RowSink,
 ) -> Result<()> {
-    guard::check(sql, &database.catalog.refused)?;
+    guard::check(sql, &database.refused)?;
     let time = time_for(budget);
     database.pool.with(time, cancel, |client| {
         let (started, statement) = (Instant::now(), declare(client, sql)?);
@@ -74,7 +75,7 @@ impl Cursor {
         let (mut read, mut bytes) = (0, 1);
         for row in rows.iter().flatten() {
             let values = self.statement.columns().iter().enumerate().map(|(position, column)| {
-                let (class, text) = (Class::of(column.type_().oid()), field(row, position));
+                let (class, text) = (class_of(column.type_().oid()), field(row, position));
                 bytes += (size_of::<Value>() + text.map_or(0, str::len)) as u64;
                 if column.table_oid().is_some() { class.value(text) } else { class.computed(text) }
             });

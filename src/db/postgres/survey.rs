@@ -1,160 +1,59 @@
-//! Picks a bounded number of a table's rows on the server, for a sample or for probes.
-//! A table that is too slow or that fails gives no evidence, and the session goes on.
+//! PostgreSQL's part in the sampling and probing that servers share.
 
 use std::time::Duration;
 
-use super::catalog::Storage;
-use super::condition::as_text;
-use super::pool::{Answer, count, field};
-use super::types::Class;
-use super::{Postgres, time_for};
-use crate::db::{
-    Budget, CELL_BYTES, Cancel, ColumnId, Result, RowCount, Sample, TableId, TableKind, Value,
-    if_readable, quote,
-};
+use super::{Postgres, regex};
+use crate::db::server::{Catalog, Class, Connector, POOL, Row, Storage};
+use crate::db::{Cancel, Database, Result};
 
-/// A sample is picked from about this many rows, since `TABLESAMPLE` takes whole pages.
-const POOL: u64 = 8000;
-/// All that a view gets, so that a heavy one does not hold up the first question.
-const VIEW_TIME: Duration = Duration::from_millis(100);
-/// What a table gets beyond its budget, for a cold disk or a distant shard.
-const TABLE_TIME: Duration = Duration::from_secs(2);
-const MOST_SHARDS: usize = 64;
-
-pub struct Survey<'a> {
-    pub database: &'a Postgres,
-    table: TableId,
-    pub storage: &'a Storage,
-    cancel: &'a Cancel,
-}
-
-impl<'a> Survey<'a> {
-    pub fn new(database: &'a Postgres, table: TableId, cancel: &'a Cancel) -> Self {
-        Self { database, table, storage: &database.catalog.storage[table.0], cancel }
+impl Connector for Postgres {
+    fn catalog(&self) -> &Catalog {
+        &self.catalog
     }
 
-    pub fn sample(&self, rows: u64) -> Result<Sample> {
-        self.sample_of(&self.database.catalog.schema.table(self.table).columns, rows)
+    fn ask(&self, sql: &str, time: Option<Duration>, cancel: &Cancel) -> Result<Vec<Row>> {
+        self.pool.ask([sql], time, cancel).map(|[rows]| rows)
     }
 
-    pub fn sample_of(&self, columns: &[ColumnId], rows: u64) -> Result<Sample> {
-        let shown: Vec<_> = columns.iter().map(|&column| self.shown(column)).collect();
-        let (shown, pool) = (shown.join(", "), if self.is_view() { rows } else { POOL.max(rows) });
-        let (answer, whole) = self.over_rows(columns, pool, |source| {
-            // Names in the inner query are the table's, so the row's number needs an unlikely one.
-            let sql = format!(
-                "SELECT \"icicle rows\", {shown} FROM (
-                    SELECT *, count(*) OVER () AS \"icicle rows\", row_number() OVER () AS \"icicle row\"
-                    FROM ({source}) s ORDER BY hashint8(row_number() OVER ()) LIMIT {rows}
-                ) s ORDER BY \"icicle row\""
-            );
-            self.ask(&sql, pool)
-        })?;
-        let answer = answer.unwrap_or_default();
-        let read = answer.first().map_or(0, |row| count(row, 0));
-        let values = |(&column, position)| {
-            answer.iter().map(|row| self.value(column, field(row, position))).collect()
-        };
-        Ok(Sample {
-            columns: columns.iter().zip(1..).map(values).collect(),
-            total: if whole {
-                RowCount::Exact(read)
-            } else {
-                RowCount::About(self.storage.size.max(read))
-            },
-            whole: whole && read <= rows,
-        })
+    fn as_text(&self, column: &str) -> String {
+        format!("{column}::text COLLATE \"C\"")
     }
 
-    /// Runs a query over about `limit` rows of these columns, and says whether that was all of
-    /// them. The query's first field must be the number of rows it was given.
-    pub fn over_rows(
-        &self,
-        columns: &[ColumnId],
-        limit: u64,
-        query: impl Fn(&str) -> Result<Option<Answer>>,
-    ) -> Result<(Option<Answer>, bool)> {
-        let names: Vec<_> =
-            distinct(columns.iter().copied()).into_iter().map(|id| self.column(id).0).collect();
-        let select = format!("SELECT {} FROM", names.join(", "));
-        let read = |answer: &Answer| answer.first().map_or(0, |row| count(row, 0));
-        let spread = spread(self.storage, &select, limit);
-        // The estimate may be stale either way, so each reading is checked against what it finds.
-        if self.storage.size > limit
-            && let Some(source) = &spread
-        {
-            let answer = query(source)?;
-            if answer.as_ref().is_none_or(|answer| read(answer) > limit / 4) {
-                return Ok((answer, false));
-            }
-        }
-        let answer = query(&format!("{select} {} LIMIT {}", self.storage.sql, limit + 1))?;
-        let whole = answer.as_ref().is_some_and(|answer| read(answer) <= limit);
-        match spread.filter(|_| answer.is_some() && !whole && !self.storage.local) {
-            Some(source) => Ok((query(&source)?, false)),
-            None => Ok((answer, whole)),
+    fn as_number(&self, column: &str, class: Class) -> String {
+        let (text, digits) = (self.as_text(column), "'^[-+]?[0-9]{1,40}([.][0-9]{1,40})?$'");
+        match class {
+            // By way of text, the 0.1 of a `real` stays 0.1.
+            Class::Float => format!("nullif({column}::text::float8, 'NaN')"),
+            Class::Numeric => format!("nullif({column}, 'NaN')"),
+            Class::Integer => format!("{column}::int8"),
+            _ => format!("CASE WHEN {text} ~ {digits} THEN {column}::text::numeric END"),
         }
     }
 
-    /// `None` if the server refuses the query or takes too long over it.
-    pub fn ask(&self, sql: &str, rows: u64) -> Result<Option<Answer>> {
-        let time = time_for(Budget::Rows(rows)).map(|time| time + TABLE_TIME);
-        let time = if self.is_view() { Some(VIEW_TIME) } else { time };
-        Ok(if_readable(self.database.pool.ask([sql], time, self.cancel))?.map(|[answer]| answer))
+    fn matches(&self, text: &str, pattern: &str) -> Option<String> {
+        Some(format!("{text} ~ {}", self.dialect().text(&regex::translate(pattern)?)))
     }
 
-    pub fn is_view(&self) -> bool {
-        !self.storage.local
-            && self.database.catalog.schema.table(self.table).kind == TableKind::View
+    fn hash(&self, number: &str) -> String {
+        format!("hashint8({number})")
     }
 
-    pub fn column(&self, id: ColumnId) -> (String, Class) {
-        let catalog = &self.database.catalog;
-        (quote(&catalog.schema.column(id).name), catalog.classes[id.0])
+    fn fence(&self, query: &str) -> String {
+        format!("{query} OFFSET 0")
     }
 
-    /// SQL for the start of a column's text.
-    pub fn shown(&self, id: ColumnId) -> String {
-        match self.column(id) {
-            (name, Class::Bytes) => as_text(&format!("substr({name}, 1, {CELL_BYTES})")),
-            (name, _) => format!("left({}, {CELL_BYTES})", as_text(&name)),
-        }
+    fn table_sample(&self, table: &Storage, percent: f64, limit: u64) -> String {
+        let method = if table.size <= 8 * limit.clamp(1000, POOL) { "BERNOULLI" } else { "SYSTEM" };
+        format!("{} TABLESAMPLE {method} ({percent}) REPEATABLE (0)", table.sql)
     }
 
-    pub fn value(&self, column: ColumnId, text: Option<&str>) -> Value {
-        self.database.catalog.classes[column.0].value(text).cell().keep(CELL_BYTES)
+    fn statistics(&self, table: &Storage, names: &[&str]) -> Option<String> {
+        let names: Vec<_> = names.iter().map(|name| self.dialect().text(name)).collect();
+        let (names, table) = (names.join(", "), self.dialect().text(&table.sql));
+        Some(format!(
+            "SELECT attname, unnest(most_common_vals::text::text[] || histogram_bounds::text::text[])
+             FROM pg_catalog.pg_stats WHERE attname IN ({names}) AND (schemaname, tablename) =
+                ((parse_ident({table}))[1]::name, (parse_ident({table}))[2]::name)"
+        ))
     }
-}
-
-pub fn distinct(columns: impl Iterator<Item = ColumnId>) -> Vec<ColumnId> {
-    columns.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
-}
-
-/// A query for up to `limit` rows from all over the table, if it offers a way to that.
-fn spread(storage: &Storage, select: &str, limit: u64) -> Option<String> {
-    if storage.local {
-        // Aiming a little low lets the sample reach the table's end before the limit cuts it off.
-        let percent = (90.0 * limit as f64 / storage.size.max(1) as f64).min(100.0);
-        let method =
-            if storage.size <= 8 * limit.clamp(1000, POOL) { "BERNOULLI" } else { "SYSTEM" };
-        let table = &storage.sql;
-        return Some(format!(
-            "{select} {table} TABLESAMPLE {method} ({percent}) REPEATABLE (0) LIMIT {limit}"
-        ));
-    }
-    // A foreign server ignores TABLESAMPLE but is sent a LIMIT, so each shard gives its share.
-    let all = &storage.partitions;
-    if all.is_empty() || !all.iter().all(|partition| partition.readable) {
-        return None;
-    }
-    let shards = all.iter().step_by(all.len().div_ceil(MOST_SHARDS));
-    let share = (limit / shards.len() as u64).max(1);
-    let parts = shards.map(|shard| {
-        let head = || format!("{select} {} LIMIT {share}", shard.sql);
-        format!(
-            "({})",
-            spread(shard, select, share).filter(|_| shard.size > share).unwrap_or_else(head)
-        )
-    });
-    Some(parts.collect::<Vec<_>>().join(" UNION ALL "))
 }

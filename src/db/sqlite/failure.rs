@@ -2,8 +2,11 @@
 
 use rusqlite::{ErrorCode, ffi};
 
-use super::guard::{LONGEST_CELL, ONLY_QUERIES};
 use crate::db::Error;
+
+const ONLY_QUERIES: &str = "Icicle only reads: the SQL must be a single query";
+/// The largest text or blob that a query may read or make.
+pub const LONGEST_CELL: i32 = 256 << 20;
 
 /// What SQLite said, without the statement that rusqlite appends.
 pub fn message(error: &rusqlite::Error) -> String {

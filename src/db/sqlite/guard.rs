@@ -6,11 +6,7 @@ use rusqlite::hooks::{AuthAction, AuthContext, Authorization};
 use rusqlite::limits::Limit;
 use rusqlite::{Connection, Statement};
 
-use super::failure;
-
-pub const ONLY_QUERIES: &str = "Icicle only reads: the SQL must be a single query";
-/// The largest text or blob that a query may read or make.
-pub const LONGEST_CELL: i32 = 256 << 20;
+use super::failure::{self, LONGEST_CELL};
 
 pub fn restrict(connection: &mut Connection) -> rusqlite::Result<()> {
     connection.execute_batch("PRAGMA query_only = ON")?;

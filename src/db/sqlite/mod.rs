@@ -24,12 +24,11 @@ use self::file::DatabaseFile;
 pub(super) use self::file::unreadable;
 use self::pool::{Pool, Store};
 pub(super) use self::scratch::Scratch;
-use super::page::Page;
 use super::value::Cell;
 use super::{
-    Budget, Cancel, Database, Dialect, Error, Probe, Probed, Result, RowSink, Rows, Sample, Schema,
-    TableId,
+    Budget, Cancel, Database, Error, Probe, Probed, Result, RowSink, Sample, Schema, TableId,
 };
+use crate::dialect::{self, Dialect};
 
 /// About how many instructions SQLite's virtual machine spends on a row that it visits.
 const STEPS_PER_ROW: u64 = 16;
@@ -88,8 +87,8 @@ impl Database for Sqlite {
         self.identity.clone()
     }
 
-    fn dialect(&self) -> Dialect {
-        Dialect::Sqlite
+    fn dialect(&self) -> &'static dyn Dialect {
+        &dialect::Sqlite
     }
 
     fn schema(&self) -> &Schema {
@@ -116,19 +115,6 @@ impl Database for Sqlite {
             let handle = connection.get_interrupt_handle();
             cancel.interrupting(|| handle.interrupt(), || run(connection, sql, sink))
         })
-    }
-
-    fn page(
-        &self,
-        sql: &str,
-        offset: u64,
-        limit: usize,
-        budget: Budget,
-        cancel: &Cancel,
-    ) -> Result<Rows> {
-        let mut page = Page::new(offset, limit);
-        self.stream(sql, budget, cancel, &mut page)?;
-        Ok(page.rows)
     }
 
     fn sample(&self, table: TableId, rows: usize, cancel: &Cancel) -> Result<Sample> {

@@ -6,9 +6,9 @@ use std::time::Duration;
 
 use rusqlite::Connection;
 use rusqlite::config::DbConfig;
+use tempfile::TempPath;
 
 use super::file::{DatabaseFile, Stamp};
-use super::scratch::Readers;
 use super::{failure, functions, guard, illegible};
 use crate::db::{Cancel, Error, Result};
 
@@ -25,6 +25,13 @@ pub enum Store {
     /// A serialized database, of which each connection gets a copy.
     Image(Vec<u8>),
     Scratch(Readers),
+}
+
+/// Connections to a scratch database, made while its file still had a name.
+pub struct Readers {
+    pub unused: Mutex<Vec<Connection>>,
+    /// Where an open file cannot be removed, this removes it after the connections have closed.
+    pub _path: Option<TempPath>,
 }
 
 pub struct Pool {

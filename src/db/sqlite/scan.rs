@@ -32,7 +32,7 @@ pub struct Scan<'a> {
     pub order: Option<&'a str>,
 }
 
-/// A range of keys. The widest is the greatest.
+/// A range of keys. Ranges are ordered by width, so that a heap gives the widest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Span {
     width: u64,

@@ -4,22 +4,14 @@
 use std::sync::Mutex;
 
 use rusqlite::Connection;
-use tempfile::TempPath;
 
-use super::pool::{MOST_CONNECTIONS, Store};
+use super::pool::{MOST_CONNECTIONS, Readers, Store};
 use super::{Sqlite, failure, file};
 use crate::db::{Cancel, Error, Result};
 
 pub struct Scratch {
     writer: Connection,
     readers: Readers,
-}
-
-/// Connections made while the file still had a name.
-pub struct Readers {
-    pub unused: Mutex<Vec<Connection>>,
-    /// Where an open file cannot be removed, this removes it after the connections have closed.
-    _path: Option<TempPath>,
 }
 
 impl Scratch {

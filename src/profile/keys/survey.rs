@@ -129,11 +129,15 @@ impl<'a> Survey<'a> {
         if columns.is_empty() || self.profile.sample(table).whole || self.is_linked(table) {
             return Ok(None);
         }
-        let about = self.schema.table(table);
-        let from: Vec<_> =
-            about.namespace.iter().chain([&about.bare_name]).map(|name| db::quote(name)).collect();
+        let (about, dialect) = (self.schema.table(table), self.profile.db.dialect());
+        let from: Vec<_> = about
+            .namespace
+            .iter()
+            .chain([&about.bare_name])
+            .map(|name| dialect.quote(name))
+            .collect();
         let list: Vec<_> =
-            columns.iter().map(|&id| db::quote(&self.schema.column(id).name)).collect();
+            columns.iter().map(|&id| dialect.quote(&self.schema.column(id).name)).collect();
         let limit = self.row_limit;
         let sql = format!("SELECT {} FROM {} LIMIT {limit}", list.join(", "), from.join("."));
         let columns = vec![Vec::new(); columns.len()];
@@ -154,10 +158,6 @@ struct Collector {
 }
 
 impl RowSink for Collector {
-    fn columns(&mut self, _names: &[String]) -> ControlFlow<()> {
-        ControlFlow::Continue(())
-    }
-
     fn row(&mut self, row: &[Value]) -> ControlFlow<()> {
         // A sample spread over a sorted table misses the repeats that its first rows show at once.
         const FIRST_ROWS: usize = 256;

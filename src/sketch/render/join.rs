@@ -190,10 +190,10 @@ impl Writer<'_> {
         }
         let index = self.naming.join(site.source).tables[of].table;
         let table = &self.catalog.tables[index];
-        let same = |name: &String| self.catalog.dialect.same(name, &table.name);
+        let same = |name: &String| self.catalog.rules().same(name, &table.name);
         if table.namespace.is_none() && self.plan.cte_names.iter().any(same) {
             // The bare name would mean the CTE.
-            self.write(if self.catalog.dialect == Dialect::Sqlite { "main." } else { "public." });
+            self.write(&format!("{}.", self.catalog.rules().default_schema));
         }
         self.write(&self.catalog.table_sql(index));
         let alias = self.naming.alias(site, of);

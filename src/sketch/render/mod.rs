@@ -134,7 +134,7 @@ impl<'a> Writer<'a> {
                 }
             }
             Change::Text(text, reads_as_name) if sql || *reads_as_name && self.naming.refined => {
-                self.write(&Literal::Text(text.clone()).sql());
+                self.write(&self.catalog.dialect.text(text));
             }
             Change::Hyphen | Change::OddSpace | Change::Text(..) => self.copy(span),
         }

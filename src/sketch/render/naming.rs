@@ -193,10 +193,9 @@ impl<'a> Naming<'a> {
             return Some(self.catalog.dialect.quote(name));
         }
         let alone = self.plan.scopes[*scope].entries.len() == 1;
-        // PostgreSQL before version 16 always wants one.
         let needed = match self.form {
             Form::Sql => {
-                self.catalog.dialect == Dialect::Postgres || self.refined && !self.bare[*scope]
+                self.catalog.rules().subqueries_need_aliases || self.refined && !self.bare[*scope]
             }
             Form::Sketch => self.refined && !alone,
         };
@@ -229,7 +228,7 @@ impl<'a> Naming<'a> {
         let is_merged = |column: &Located| {
             merged
                 .iter()
-                .any(|name| self.name(column).is_some_and(|n| self.catalog.dialect.same(&n, name)))
+                .any(|name| self.name(column).is_some_and(|n| self.catalog.rules().same(&n, name)))
         };
         fills.into_iter().map(|fill| Located { entry, fill }).filter(|c| !is_merged(c)).collect()
     }
@@ -351,7 +350,7 @@ impl<'a> Naming<'a> {
                 self.refined
                     && self.layouts[derived]
                         .iter()
-                        .any(|laid| self.catalog.dialect.same(&laid.name, name))
+                        .any(|laid| self.catalog.rules().same(&laid.name, name))
             }
         })
     }

@@ -9,9 +9,10 @@ impl Writer<'_> {
         let reference = &self.plan.references[index];
         match &reference.target {
             Target::Alias { name, expr, atomic, grouping } => {
-                // PostgreSQL knows an alias only as a whole key of GROUP BY or ORDER BY.
-                let postgres = self.catalog.dialect == Dialect::Postgres && self.form == Form::Sql;
-                if postgres && !grouping || self.naming.adds_column(reference.scope, name, None) {
+                let known = *grouping || self.catalog.rules().aliases_in_expressions;
+                if !known && self.form == Form::Sql
+                    || self.naming.adds_column(reference.scope, name, None)
+                {
                     self.write(if *atomic { "" } else { "(" });
                     self.range(expr);
                     self.write(if *atomic { "" } else { ")" });
@@ -40,7 +41,10 @@ impl Writer<'_> {
         }
         let column = self.naming.located[index].as_ref();
         let filled = match &reference.target {
-            Target::Value => self.filling.values.get(reference.hole?.0)?.as_ref().map(Literal::sql),
+            Target::Value => {
+                let value = self.filling.values.get(reference.hole?.0)?.as_ref();
+                value.map(|value| self.catalog.dialect.literal(value))
+            }
             Target::Position(position) => Some(position.to_string()),
             Target::Hole(_) => column.and_then(|column| self.column(column, reference.scope)),
             Target::TableStar(_) => {

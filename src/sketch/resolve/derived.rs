@@ -4,8 +4,6 @@ use super::*;
 use crate::sketch::limits::{MAX_COLUMNS, too_many};
 use crate::sketch::syntax::Alias;
 
-const JSON_EACH: &[&str] = &["key", "value", "type", "atom", "id", "parent", "fullkey", "path"];
-
 impl<'a> Resolver<'a> {
     pub(super) fn define_cte(&mut self, alias: &'a Alias, scope: usize) -> Result<()> {
         let name = self.word(alias.name);
@@ -72,7 +70,7 @@ impl<'a> Resolver<'a> {
                 }
                 _ => self.last(path).value.clone(),
             },
-            (.., syntax::NodeKind::Call(call)) if self.catalog.dialect == Dialect::Postgres => {
+            (.., syntax::NodeKind::Call(call)) if self.catalog.rules().calls_name_columns => {
                 call.name.clone()
             }
             _ => self.text[expr.span.clone()].to_owned(),
@@ -137,14 +135,10 @@ impl<'a> Resolver<'a> {
 
     pub(super) fn table_function(&mut self, path: &Path, alias: Option<&Alias>) -> usize {
         let function = self.last(path).value.to_lowercase();
-        let walks_json = function.ends_with("_each") || function.ends_with("_tree");
-        let own_name = [alias.map_or(function.as_str(), |alias| self.word(alias.name))];
-        let names: &[&str] = match self.catalog.dialect {
-            _ if alias.is_some_and(|alias| !alias.columns.is_empty()) => &[],
-            Dialect::Sqlite if walks_json => JSON_EACH,
-            Dialect::Sqlite => &["value"],
-            Dialect::Postgres if function.contains("_each") => &JSON_EACH[..2],
-            Dialect::Postgres => &own_name,
+        let name = alias.map_or(function.as_str(), |alias| self.word(alias.name));
+        let names = match alias.is_some_and(|alias| !alias.columns.is_empty()) {
+            true => Vec::new(),
+            false => self.catalog.dialect.function_columns(&function, name),
         };
         let outputs = names.iter().map(|&name| Output { name: name.to_owned(), column: None });
         self.add_derived(Derived::of(outputs.collect(), true))
@@ -191,7 +185,7 @@ impl<'a> Resolver<'a> {
     pub(super) fn star(&mut self, path: &Path, span: &Span, scope: usize) -> Result<Selected<'a>> {
         let mut selected = Selected { span: span.clone(), ..Selected::default() };
         if path.is_empty() {
-            selected.star = Some(self.columns_at(&Place::new(scope, Clause::List)));
+            selected.star = Some(self.columns_at(&Context::new(scope, Clause::List)));
             return Ok(selected);
         }
         let (span, last) = (span.clone(), span.end - 1..span.end);

@@ -40,7 +40,7 @@ impl Resolver<'_> {
             let pinned = open.iter().flat_map(|source| &self.sources[source.0].pinned);
             let mut met: HashSet<_> = pinned.map(|pinned| pinned.alias.to_lowercase()).collect();
             for source in written {
-                let Source { pinned, label, .. } = &mut self.sources[source.0];
+                let Relation { pinned, label, .. } = &mut self.sources[source.0];
                 let name = pinned.first_mut().map_or(label, |pinned| &mut pinned.alias);
                 if !met.insert(name.to_lowercase()) {
                     *name = numbered(name, &mut taken);

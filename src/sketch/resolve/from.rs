@@ -4,9 +4,6 @@
 use super::*;
 use crate::sketch::syntax::{Alias, Condition, Factor, FactorKind, Join, Joined};
 
-/// Expressions met in a `FROM`, to be analysed once the select list has been.
-pub(super) type Pending<'a> = Vec<(&'a Expr, Place)>;
-
 pub(super) fn extent(chain: &[Joined]) -> Span {
     chain[0].factor.span.start..chain[chain.len() - 1].span.end
 }
@@ -17,14 +14,9 @@ pub(super) fn is_loose(joined: &Joined) -> bool {
 }
 
 impl<'a> Resolver<'a> {
-    pub(super) fn chain(
-        &mut self,
-        chain: &'a [Joined],
-        scope: usize,
-        pending: &mut Pending<'a>,
-    ) -> Result<()> {
+    pub(super) fn chain(&mut self, chain: &'a [Joined], scope: usize) -> Result<()> {
         let mut segments = chain.chunk_by(|_, next| next.join != Join::Comma);
-        segments.try_for_each(|segment| self.segment(segment, scope, &[], pending))
+        segments.try_for_each(|segment| self.segment(segment, scope, &[]))
     }
 
     /// Joins with no comma among them. `brackets` are those that hold nothing else.
@@ -33,16 +25,15 @@ impl<'a> Resolver<'a> {
         segment: &'a [Joined],
         scope: usize,
         brackets: &[&'a Factor],
-        pending: &mut Pending<'a>,
     ) -> Result<()> {
         let start = self.plan.scopes[scope].entries.len();
-        let taken = self.loose_run(segment, scope, brackets, pending)?;
+        let taken = self.loose_run(segment, scope, brackets)?;
         for (index, joined) in segment.iter().enumerate().skip(taken) {
             let left = self.plan.scopes[scope].entries.len();
             if !self.lone_hole(segment, index, scope)? {
-                self.factor(&joined.factor, scope, None, pending)?;
+                self.factor(&joined.factor, scope, None)?;
             }
-            self.condition(joined, scope, [start, left], pending)?;
+            self.condition(joined, scope, [start, left])?;
         }
         Ok(())
     }
@@ -53,13 +44,14 @@ impl<'a> Resolver<'a> {
         joined: &'a Joined,
         scope: usize,
         [start, left]: [usize; 2],
-        pending: &mut Pending<'a>,
     ) -> Result<()> {
         let both = self.plan.scopes[scope].entries[start..].to_vec();
         let (left, right) = both.split_at(left - start);
         let shared: Vec<String> = match &joined.condition {
             Condition::On(expr) => {
-                pending.push((expr, Place { scope, clause: Clause::On, only: Some(both) }));
+                self.scopes[scope]
+                    .pending
+                    .push((expr, Context { scope, clause: Clause::On, only: Some(both) }));
                 return Ok(());
             }
             Condition::Using(names) => {
@@ -121,7 +113,6 @@ impl<'a> Resolver<'a> {
         factor: &'a Factor,
         scope: usize,
         pin: Option<SourceId>,
-        pending: &mut Pending<'a>,
     ) -> Result<()> {
         let alias = factor.alias.as_ref();
         let (derived, name) = match &factor.kind {
@@ -129,7 +120,7 @@ impl<'a> Resolver<'a> {
                 Some(derived) => (derived, self.last(path).value.as_str()),
                 None => return self.table(factor, path, scope, pin),
             },
-            FactorKind::Group(chain) => return self.group(factor, chain, scope, pin, pending),
+            FactorKind::Group(chain) => return self.group(factor, chain, scope, pin),
             FactorKind::Derived { query, lateral } => {
                 let outer = self.scopes[scope].setting;
                 let parent = if *lateral { Some(scope) } else { outer.parent };
@@ -140,7 +131,9 @@ impl<'a> Resolver<'a> {
             }
             FactorKind::Function(path, call) => {
                 let only = Some(self.plan.scopes[scope].entries.clone());
-                pending.push((call, Place { scope, clause: Clause::Other, only }));
+                self.scopes[scope]
+                    .pending
+                    .push((call, Context { scope, clause: Clause::Other, only }));
                 (self.table_function(path, alias), self.last(path).value.as_str())
             }
             FactorKind::Hole(_) => return Err(cannot_pin(factor)),
@@ -179,7 +172,7 @@ impl<'a> Resolver<'a> {
         }
         let outputs = self.plan.derived[derived].outputs.clone();
         let label = if name.is_empty() { "subquery" } else { name }.to_owned();
-        let source = self.add_source(Source { label, outputs, ..Source::default() });
+        let source = self.add_source(Relation { label, outputs, ..Relation::default() });
         let (name, span) = (name.to_owned(), factor.span.clone());
         let kind = EntryKind::Derived(derived);
         self.add_entry(Entry { scope, name, source, kind, span, merged: Vec::new() });
@@ -192,15 +185,14 @@ impl<'a> Resolver<'a> {
         chain: &'a [Joined],
         scope: usize,
         pin: Option<SourceId>,
-        pending: &mut Pending<'a>,
     ) -> Result<()> {
         let start = self.plan.scopes[scope].entries.len();
         if pin.is_some() {
-            self.pinned_in_full(chain, scope, pin, pending)?;
+            self.pinned_in_full(chain, scope, pin)?;
         } else if chain[1..].iter().all(|joined| joined.join != Join::Comma) {
-            self.segment(chain, scope, &[factor], pending)?;
+            self.segment(chain, scope, &[factor])?;
         } else {
-            self.chain(chain, scope, pending)?;
+            self.chain(chain, scope)?;
         }
         let Some(alias) = &factor.alias else { return Ok(()) };
         let inside = self.plan.scopes[scope].entries[start..].to_vec();
@@ -215,9 +207,10 @@ impl<'a> Resolver<'a> {
         let inner = Scope { entries: inside.clone(), ..self.plan.scopes[scope].clone() };
         self.plan.scopes.push(inner);
         self.scopes.push(ScopeState::default());
-        for (_, place) in pending.iter_mut().filter(|(expr, _)| holds(&factor.span, &expr.span)) {
-            if place.scope == scope {
-                place.scope = self.scopes.len() - 1;
+        let (inner, pending) = (self.scopes.len() - 1, &mut self.scopes[scope].pending);
+        for (_, context) in pending.iter_mut().filter(|(expr, _)| holds(&factor.span, &expr.span)) {
+            if context.scope == scope {
+                context.scope = inner;
             }
         }
         self.derived_entry(derived, self.word(alias.name), factor, scope)
@@ -229,13 +222,12 @@ impl<'a> Resolver<'a> {
         chain: &'a [Joined],
         scope: usize,
         pin: Option<SourceId>,
-        pending: &mut Pending<'a>,
     ) -> Result<()> {
         let start = self.plan.scopes[scope].entries.len();
         for joined in chain {
             let left = self.plan.scopes[scope].entries.len();
-            self.factor(&joined.factor, scope, pin, pending)?;
-            self.condition(joined, scope, [start, left], pending)?;
+            self.factor(&joined.factor, scope, pin)?;
+            self.condition(joined, scope, [start, left])?;
         }
         Ok(())
     }
@@ -272,7 +264,7 @@ impl<'a> Resolver<'a> {
         self.reserved.push(written.to_lowercase());
         let name = factor.alias.as_ref().map_or(written.as_str(), |alias| self.word(alias.name));
         self.check_unused(name, &factor.span, scope)?;
-        let source = pin.unwrap_or_else(|| self.add_source(Source::default()));
+        let source = pin.unwrap_or_else(|| self.add_source(Relation::default()));
         let pinned = &mut self.sources[source.0].pinned;
         pinned.push(Pinned { table, alias: name.to_owned(), cluster: 0 });
         let kind = EntryKind::Table(pinned.len() - 1);

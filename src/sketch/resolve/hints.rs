@@ -12,8 +12,8 @@ impl Resolver<'_> {
         for (written_in, hint) in hints {
             let scope = self.scope_of_subject(&hint.subject, written_in);
             let reference = self.plan.references.len();
-            let place = Place::new(scope, Clause::Hint);
-            let term = self.path(&hint.subject, &place, Surroundings::default())?;
+            let context = Context::new(scope, Clause::Hint);
+            let term = self.path(&hint.subject, &context, Surroundings::default())?;
             let target = self.plan.references.get(reference).map(|reference| &reference.target);
             if term.operand().is_none() && matches!(target, Some(Target::Column(..))) {
                 // A subquery computes this column, so there is nothing left to choose.

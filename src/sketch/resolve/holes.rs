@@ -124,11 +124,11 @@ impl<'a> Resolver<'a> {
     }
 
     /// A hole in an expression.
-    pub(super) fn hole(&mut self, path: &Path, place: &Place, side: Side) -> Result<Term> {
+    pub(super) fn hole(&mut self, path: &Path, context: &Context, side: Side) -> Result<Term> {
         let (token, qualifier) = (self.last(path), path[..path.len() - 1].to_vec());
         if self.is_value(token) && qualifier.is_empty() {
-            let hole = self.single_hole(token, HoleKind::Value, place.scope)?;
-            self.refer_by(path, place.scope, None, Some(hole), Target::Value);
+            let hole = self.single_hole(token, HoleKind::Value, context.scope)?;
+            self.refer_by(path, context.scope, None, Some(hole), Target::Value);
             return Ok(Term::Value(hole));
         }
         self.settle_kind(token, HoleKind::Column)?;
@@ -136,20 +136,20 @@ impl<'a> Resolver<'a> {
         let wanted = Wanted { key, name: token.value.clone(), named: None, span };
         let (mut entry, mut outer) = (None, Vec::new());
         let own = if qualifier.is_empty() {
-            self.imply_from(place.scope)?;
-            outer = self.columns_around(place.scope);
-            outer.retain(|&entry| !self.is_shadowed(entry, place.scope));
-            self.columns_at(place)
+            self.imply_from(context.scope)?;
+            outer = self.columns_around(context.scope);
+            outer.retain(|&entry| !self.is_shadowed(entry, context.scope));
+            self.columns_at(context)
         } else {
-            entry = self.qualifier(&qualifier, place.scope)?;
-            vec![entry.ok_or_else(|| self.unknown_qualifier(&qualifier, place.scope))?]
+            entry = self.qualifier(&qualifier, context.scope)?;
+            vec![entry.ok_or_else(|| self.unknown_qualifier(&qualifier, context.scope))?]
         };
         if self.sources_of(&own, false).is_empty() && self.sources_of(&outer, false).is_empty() {
             return Err(
                 Diagnostic::new("no column can stand here", wanted.span).hint("write a constant")
             );
         }
-        self.column_hole(&wanted, path, place, entry, [own, outer], side)
+        self.column_hole(&wanted, path, context, entry, [own, outer], side)
     }
 
     /// Finds or makes the hole, given the entries that it may use here and further out.
@@ -157,13 +157,13 @@ impl<'a> Resolver<'a> {
         &mut self,
         wanted: &Wanted,
         path: &Path,
-        place: &Place,
+        context: &Context,
         qualifier: Option<usize>,
         [mut own, mut outer]: [Vec<usize>; 2],
         side: Side,
     ) -> Result<Term> {
-        let scope = place.scope;
-        let in_condition = matches!(place.clause, Clause::On | Clause::Where);
+        let scope = context.scope;
+        let in_condition = matches!(context.clause, Clause::On | Clause::Where);
         let is_met = |entries: &[usize]| {
             self.member_among(wanted, entries).is_some()
                 || self.passed_on(wanted, entries).is_some()
@@ -191,7 +191,7 @@ impl<'a> Resolver<'a> {
         let hole = match member {
             _ if is_second => self.new_member(wanted, scope, &own, around)?,
             // A soft constraint says nothing of where its column is.
-            Some(member) if place.clause == Clause::Hint => member,
+            Some(member) if context.clause == Clause::Hint => member,
             _ => self.member(wanted, scope, &own, around)?,
         };
         if let Some(Entry { kind: EntryKind::Table(pinned), source, .. }) =
@@ -298,8 +298,8 @@ impl<'a> Resolver<'a> {
     }
 
     /// The entries that a hole here may use. A site stands for the tables pinned to it.
-    pub(super) fn columns_at(&self, place: &Place) -> Vec<usize> {
-        let entries = place.only.as_ref().unwrap_or(&self.plan.scopes[place.scope].entries);
+    pub(super) fn columns_at(&self, context: &Context) -> Vec<usize> {
+        let entries = context.only.as_ref().unwrap_or(&self.plan.scopes[context.scope].entries);
         let is_covered = |entry: &usize| {
             entries.iter().any(|&other| match self.plan.entries[other].kind {
                 EntryKind::Site(site) => self.plan.sites[site].pinned.contains(entry),
@@ -311,7 +311,7 @@ impl<'a> Resolver<'a> {
 
     pub(super) fn columns_around(&self, scope: usize) -> Vec<usize> {
         let scopes = self.plan.outwards(scope).skip(1);
-        scopes.flat_map(|scope| self.columns_at(&Place::new(scope, Clause::Other))).collect()
+        scopes.flat_map(|scope| self.columns_at(&Context::new(scope, Clause::Other))).collect()
     }
 
     pub(super) fn refer_by(

@@ -47,7 +47,8 @@ pub fn resolve(
         withs: Vec::new(),
         hints: Vec::new(),
         names: 0,
-        searches_text: tokens.iter().any(|token| token.is("match")),
+        searches_text: catalog.rules().has_extension("match")
+            && tokens.iter().any(|token| token.is("match")),
     };
     resolver.declare_kinds()?;
     resolver.query(&statement.query, Setting::default(), None)?;
@@ -63,12 +64,12 @@ struct Resolver<'a> {
     tokens: &'a [Token],
     catalog: &'a Catalog,
     holes: Vec<Hole>,
-    /// One for each hole.
+    /// The family of each hole.
     families: Vec<Family>,
     kinds: HashMap<&'a str, HoleKind>,
     /// The names of the holes in the text.
     written: HashSet<&'a str>,
-    sources: Vec<Source>,
+    sources: Vec<Relation>,
     constraints: Vec<Constraint>,
     links: Vec<Link>,
     branches: Vec<Branches>,
@@ -81,14 +82,14 @@ struct Resolver<'a> {
     withs: Vec<Span>,
     /// Soft constraints wait, with their scope, until every hole outside them is known.
     hints: Vec<(usize, &'a Hint)>,
-    /// How many names the SQL may come to have.
+    /// A bound on how many names the rendered SQL will have, which is held to a limit.
     names: usize,
     /// The sketch has `MATCH`.
     searches_text: bool,
 }
 
-/// What the holes that are written alike share. They are several where one name is used in
-/// queries that have different tables.
+/// One name makes several holes where it is used in queries that have different tables. Such
+/// holes are a family, and share a key.
 struct Family {
     key: Key,
     /// Where this member was first met.
@@ -120,6 +121,8 @@ struct ScopeState<'a> {
     /// Where an implied `FROM` would go, if the query has none.
     gap: Option<usize>,
     items: Vec<Selected<'a>>,
+    /// The expressions in its `FROM`, which are analysed once the select list has been.
+    pending: Vec<(&'a Expr, Context)>,
     /// The derived table that it makes, once there is one.
     derived: Option<usize>,
 }
@@ -156,14 +159,14 @@ enum Clause {
 
 /// Where an expression stands.
 #[derive(Clone)]
-struct Place {
+struct Context {
     scope: usize,
     clause: Clause,
     /// The only entries of the scope that a hole here may use, as in `ON`.
     only: Option<Vec<usize>>,
 }
 
-impl Place {
+impl Context {
     fn new(scope: usize, clause: Clause) -> Self {
         Self { scope, clause, only: None }
     }
@@ -206,14 +209,14 @@ impl<'a> Resolver<'a> {
     }
 
     fn same(&self, a: &str, b: &str) -> bool {
-        self.catalog.dialect.same(a, b)
+        self.catalog.rules().same(a, b)
     }
 
     fn splice(&mut self, span: Span, change: Change) {
         self.plan.splices.push(Splice { span, change });
     }
 
-    fn add_source(&mut self, source: Source) -> SourceId {
+    fn add_source(&mut self, source: Relation) -> SourceId {
         self.sources.push(source);
         SourceId(self.sources.len() - 1)
     }

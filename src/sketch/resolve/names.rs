@@ -7,10 +7,6 @@ use super::*;
 use crate::sketch::limits::{MAX_NAMES, too_many};
 use crate::sketch::syntax::NodeKind;
 
-/// Columns that tables have though no catalog lists them.
-const SQLITE_UNLISTED: &[&str] = &["rowid", "oid", "_rowid_"];
-const POSTGRES_UNLISTED: &[&str] = &["ctid", "xmin", "xmax", "cmin", "cmax", "tableoid"];
-
 /// What surrounds a name within its expression.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Surroundings {
@@ -23,16 +19,16 @@ pub(super) struct Surroundings {
 
 impl<'a> Resolver<'a> {
     /// Looks up the names and holes of an expression, leaving its subqueries for later.
-    pub(super) fn analyse(&mut self, expr: &'a Expr, place: Place) -> Result<Analysed<'a>> {
+    pub(super) fn analyse(&mut self, expr: &'a Expr, context: Context) -> Result<Analysed<'a>> {
         let mut terms = Vec::with_capacity(expr.nodes.len());
         for (node, around) in expr.nodes.iter().zip(self.surroundings(expr)) {
             terms.push(match &node.kind {
-                NodeKind::Path(path) => self.path(path, &place, around)?,
+                NodeKind::Path(path) => self.path(path, &context, around)?,
                 NodeKind::Literal(value, span) => Term::Constant(value.clone(), span.clone()),
                 _ => Term::Other,
             });
         }
-        Ok(Analysed { expr, place, terms })
+        Ok(Analysed { expr, context, terms })
     }
 
     fn surroundings(&self, expr: &Expr) -> Vec<Surroundings> {
@@ -76,7 +72,7 @@ impl<'a> Resolver<'a> {
     pub(super) fn path(
         &mut self,
         path: &Path,
-        place: &Place,
+        context: &Context,
         around: Surroundings,
     ) -> Result<Term> {
         let token = self.last(path);
@@ -86,21 +82,21 @@ impl<'a> Resolver<'a> {
         }
         let qualifier = &path[..path.len() - 1];
         if token.is_hole() {
-            return self.hole(path, place, around.side);
+            return self.hole(path, context, around.side);
         }
         if !qualifier.is_empty() {
-            return self.qualified_name(path, place, around.side);
+            return self.qualified_name(path, context, around.side);
         }
         let is_text = self.may_be_text(path);
         if !(is_text && around.beside_hole) {
-            if let Some(term) = self.bare_name(path, place, around)? {
+            if let Some(term) = self.bare_name(path, context, around)? {
                 return Ok(term);
             }
             if !is_text || self.catalog.knows(&token.value) {
-                return Err(self.unknown_column(path, place.scope));
+                return Err(self.unknown_column(path, context.scope));
             }
         }
-        let aliases = &self.plan.scopes[place.scope].aliases;
+        let aliases = &self.plan.scopes[context.scope].aliases;
         let reads_as_name = self.catalog.knows(&token.value)
             || aliases.iter().any(|alias| self.same(alias, &token.value));
         self.splice(token.span.clone(), Change::Text(token.value.clone(), reads_as_name));
@@ -111,62 +107,63 @@ impl<'a> Resolver<'a> {
     fn bare_name(
         &mut self,
         path: &Path,
-        place: &Place,
+        context: &Context,
         around: Surroundings,
     ) -> Result<Option<Term>> {
         let name = &self.last(path).value;
-        let alias = self.alias(name, place, around);
-        if let Some(item) = alias.as_ref().filter(|_| around.alone && place.clause == Clause::Order)
+        let alias = self.alias(name, context, around);
+        if let Some(item) =
+            alias.as_ref().filter(|_| around.alone && context.clause == Clause::Order)
         {
             return Ok(Some(item.operand.map_or(Term::Other, Term::Column)));
         }
-        let own = self.plan.scopes[place.scope].entries.clone();
-        let nearest = place.only.as_ref().unwrap_or(&own);
+        let own = self.plan.scopes[context.scope].entries.clone();
+        let nearest = context.only.as_ref().unwrap_or(&own);
         for entries in [nearest, &own] {
-            if let Some(term) = self.known_column(path, place, entries, None)? {
+            if let Some(term) = self.known_column(path, context, entries, None)? {
                 return Ok(Some(term));
             }
         }
         if let Some(item) = alias {
-            return Ok(Some(self.refer_to_alias(path, place, &item, around)));
+            return Ok(Some(self.refer_to_alias(path, context, &item, around)));
         }
         // Whoever writes `IN (SELECT aid FROM ??)` means the hole's column, not the outer one.
-        let in_condition = matches!(place.clause, Clause::On | Clause::Where | Clause::Having);
+        let in_condition = matches!(context.clause, Clause::On | Clause::Where | Clause::Having);
         let key = Key::Named(None, name.to_lowercase());
-        let is_own = self.families.iter().any(|f| f.key == key && f.scope == place.scope)
+        let is_own = self.families.iter().any(|f| f.key == key && f.scope == context.scope)
             || own
                 .iter()
                 .any(|&entry| !self.known_where(entry, |it| self.same(it, name)).is_empty());
         if (is_own || !in_condition)
             && !self.with_holes(nearest).is_empty()
-            && let Some(term) = self.named_column(path, place, None, None, around.side)?
+            && let Some(term) = self.named_column(path, context, None, None, around.side)?
         {
             return Ok(Some(term));
         }
-        for scope in self.plan.outwards(place.scope).skip(1).collect::<Vec<_>>() {
+        for scope in self.plan.outwards(context.scope).skip(1).collect::<Vec<_>>() {
             let entries = self.plan.scopes[scope].entries.clone();
-            if let Some(term) = self.known_column(path, place, &entries, None)? {
+            if let Some(term) = self.known_column(path, context, &entries, None)? {
                 return Ok(Some(term));
             }
         }
-        let named = self.named_column(path, place, None, None, around.side)?;
-        Ok(named.or_else(|| self.unlisted(path, place.scope)))
+        let named = self.named_column(path, context, None, None, around.side)?;
+        Ok(named.or_else(|| self.unlisted(path, context.scope)))
     }
 
-    fn qualified_name(&mut self, path: &Path, place: &Place, side: Side) -> Result<Term> {
+    fn qualified_name(&mut self, path: &Path, context: &Context, side: Side) -> Result<Term> {
         let qualifier = path[..path.len() - 1].to_vec();
-        let term = if let Some(entry) = self.qualifier(&qualifier, place.scope)? {
-            match self.known_column(path, place, &[entry], Some(entry))? {
+        let term = if let Some(entry) = self.qualifier(&qualifier, context.scope)? {
+            match self.known_column(path, context, &[entry], Some(entry))? {
                 Some(term) => Some(term),
-                None => self.named_column(path, place, None, Some(entry), side)?,
+                None => self.named_column(path, context, None, Some(entry), side)?,
             }
-            .or_else(|| self.unlisted(path, place.scope))
+            .or_else(|| self.unlisted(path, context.scope))
         } else {
             let table = self.table_named(&qualifier);
-            let table = table.ok_or_else(|| self.unknown_qualifier(&qualifier, place.scope))?;
-            self.named_column(path, place, Some(table), None, side)?
+            let table = table.ok_or_else(|| self.unknown_qualifier(&qualifier, context.scope))?;
+            self.named_column(path, context, Some(table), None, side)?
         };
-        term.ok_or_else(|| self.unknown_column(path, place.scope))
+        term.ok_or_else(|| self.unknown_column(path, context.scope))
     }
 
     /// The entry that an alias, a table's name or a table hole stands for before a dot.
@@ -198,7 +195,7 @@ impl<'a> Resolver<'a> {
     fn known_column(
         &mut self,
         path: &Path,
-        place: &Place,
+        context: &Context,
         entries: &[usize],
         qualifier: Option<usize>,
     ) -> Result<Option<Term>> {
@@ -218,7 +215,7 @@ impl<'a> Resolver<'a> {
             }
             return Err(self.ambiguous(path, [entry, other]));
         }
-        Ok(Some(self.refer_to_known(path, place.scope, qualifier, entry, known)))
+        Ok(Some(self.refer_to_known(path, context.scope, qualifier, entry, known)))
     }
 
     pub(super) fn refer_to_known(
@@ -238,14 +235,14 @@ impl<'a> Resolver<'a> {
     }
 
     /// The item of the select list that has this alias, if aliases can be used here.
-    fn alias(&self, name: &str, place: &Place, around: Surroundings) -> Option<Selected<'a>> {
-        let items = &self.scopes[place.scope].items;
+    fn alias(&self, name: &str, context: &Context, around: Surroundings) -> Option<Selected<'a>> {
+        let items = &self.scopes[context.scope].items;
         let item =
             items.iter().find(|item| item.alias.is_some_and(|alias| self.same(alias, name)))?;
         let is_aggregate = item.expr?.nodes.iter().any(|node| {
             matches!(&node.kind, NodeKind::Call(call) if uses::is_aggregate(call) || call.windowed)
         });
-        let usable = match place.clause {
+        let usable = match context.clause {
             Clause::List | Clause::Limit => false,
             Clause::On | Clause::Where | Clause::Group => !is_aggregate,
             _ => !(is_aggregate && around.aggregated),
@@ -256,7 +253,7 @@ impl<'a> Resolver<'a> {
     fn refer_to_alias(
         &mut self,
         path: &Path,
-        place: &Place,
+        context: &Context,
         item: &Selected,
         around: Surroundings,
     ) -> Term {
@@ -267,9 +264,9 @@ impl<'a> Resolver<'a> {
             name: self.last(path).value.clone(),
             expr: item.span.clone(),
             atomic: around.alone || matches!(root, Some(NodeKind::Path(_) | NodeKind::Call(_))),
-            grouping: around.alone && matches!(place.clause, Clause::Group | Clause::Other),
+            grouping: around.alone && matches!(context.clause, Clause::Group | Clause::Other),
         };
-        self.refer_by(path, place.scope, None, None, target);
+        self.refer_by(path, context.scope, None, None, target);
         item.operand.map_or(Term::Other, Term::Column)
     }
 
@@ -277,22 +274,22 @@ impl<'a> Resolver<'a> {
     fn named_column(
         &mut self,
         path: &Path,
-        place: &Place,
+        context: &Context,
         table: Option<usize>,
         qualifier: Option<usize>,
         side: Side,
     ) -> Result<Option<Term>> {
         let Some(wanted) = self.named(path, table) else { return Ok(None) };
-        let outer = self.with_holes(&self.columns_around(place.scope));
+        let outer = self.with_holes(&self.columns_around(context.scope));
         if qualifier.is_none() {
-            self.imply_from(place.scope)?;
+            self.imply_from(context.scope)?;
         }
-        let own = self.with_holes(&qualifier.map_or_else(|| self.columns_at(place), |e| vec![e]));
+        let own = self.with_holes(&qualifier.map_or_else(|| self.columns_at(context), |e| vec![e]));
         let outer = if qualifier.is_some() { Vec::new() } else { outer };
         if own.is_empty() && outer.is_empty() {
             return Ok(None);
         }
-        self.column_hole(&wanted, path, place, qualifier, [own, outer], side).map(Some)
+        self.column_hole(&wanted, path, context, qualifier, [own, outer], side).map(Some)
     }
 
     /// The hole for a named column, if any table has such a column.
@@ -338,26 +335,24 @@ impl<'a> Resolver<'a> {
 
     /// Whether this is a name like `rowid`, which tables have though no catalog lists it.
     pub(super) fn is_unlisted(&self, token: &Token) -> bool {
-        let postgres = self.catalog.dialect == Dialect::Postgres;
-        let names = if postgres { POSTGRES_UNLISTED } else { SQLITE_UNLISTED };
-        names.iter().any(|name| self.same(name, &token.value))
+        self.catalog.rules().hidden_columns.iter().any(|name| self.same(name, &token.value))
     }
 
     /// A name that the database may know though the catalog does not: `rowid`, a column of a
     /// table function, or a whole row.
     fn unlisted(&mut self, path: &Path, scope: usize) -> Option<Term> {
         let token = self.last(path);
-        let postgres = self.catalog.dialect == Dialect::Postgres;
+        let rules = self.catalog.rules();
         let hidden = self.is_unlisted(token);
-        // SQLite takes a table for a value only in full-text search.
-        let has_rows = postgres || self.searches_text;
+        // In a full-text search, a table is a value and has a rank.
+        let has_rows = rules.row_values || self.searches_text;
         let fits = |&entry: &usize| match self.plan.entries[entry].kind {
-            EntryKind::Table(_) => hidden || has_rows && token.is("rank") && !postgres,
+            EntryKind::Table(_) => hidden || self.searches_text && token.is("rank"),
             _ => !hidden && self.is_open(entry),
         };
         let entry = match path[..] {
             [.., qualifier, _] => self.entry_named(&self.tokens[qualifier], scope).filter(fits),
-            _ if postgres && token.is_any(syntax::CONSTANTS) => return Some(Term::Other),
+            _ if token.is_any(rules.keyword_values) => return Some(Term::Other),
             _ if has_rows
                 && self.entry_named(token, scope).is_some_and(|entry| !self.is_site(entry)) =>
             {

@@ -7,7 +7,7 @@ use crate::sketch::syntax::{Alias, Body, Item, NodeKind, Query, Select};
 /// An expression, with what each of its nodes turned out to be.
 pub(super) struct Analysed<'a> {
     pub expr: &'a Expr,
-    pub place: Place,
+    pub context: Context,
     pub terms: Vec<Term>,
 }
 
@@ -24,8 +24,7 @@ impl<'a> Resolver<'a> {
         if let Some(with) = &query.with {
             self.withs.push(with.span.clone());
             for (alias, definition) in &with.tables {
-                // SQLite needs no RECURSIVE.
-                let recursive = with.recursive || self.catalog.dialect == Dialect::Sqlite;
+                let recursive = with.recursive || self.catalog.rules().implicit_recursion;
                 let inner = Setting { parent: setting.parent, ..Setting::default() };
                 let sides = self.query(definition, inner, recursive.then_some(alias))?;
                 self.define_cte(alias, sides[0])?;
@@ -76,7 +75,7 @@ impl<'a> Resolver<'a> {
     ) -> Result<usize> {
         let scope = self.add_scope(Scope::default(), setting, None);
         for expr in exprs {
-            let analysed = self.analyse(expr, Place::new(scope, Clause::Limit))?;
+            let analysed = self.analyse(expr, Context::new(scope, Clause::Limit))?;
             self.record_uses(analysed)?;
         }
         Ok(scope)
@@ -97,23 +96,23 @@ impl<'a> Resolver<'a> {
         };
         let gap = select.from.is_none().then(|| self.gap_for_from(select));
         let scope = self.add_scope(outline, setting, gap);
-        let mut clauses = Vec::new();
         if let Some((keyword, chain)) = &select.from {
             self.splice(keyword.clone(), Change::From(scope));
             self.plan.scopes[scope].from = Some(from::extent(chain));
-            self.chain(chain, scope, &mut clauses)?;
+            self.chain(chain, scope)?;
         } else if self.needs_tables(select, order) {
             self.imply_from(scope)?;
         }
         let mut analysed = self.select_list(select, scope)?;
-        let at = |clause| move |expr| (expr, Place::new(scope, clause));
+        let mut clauses = std::mem::take(&mut self.scopes[scope].pending);
+        let at = |clause| move |expr| (expr, Context::new(scope, clause));
         clauses.extend(select.filter.iter().map(at(Clause::Where)));
         clauses.extend(select.group.iter().map(at(Clause::Group)));
         clauses.extend(select.having.iter().map(at(Clause::Having)));
         clauses.extend(select.windows.iter().chain(&select.distinct_on).map(at(Clause::Other)));
         clauses.extend(order.iter().map(at(Clause::Order)));
-        for (expr, place) in clauses {
-            analysed.push(self.analyse(expr, place)?);
+        for (expr, context) in clauses {
+            analysed.push(self.analyse(expr, context)?);
         }
         analysed.into_iter().try_for_each(|analysed| self.record_uses(analysed))?;
         self.describe_sources(select, order, scope);
@@ -147,7 +146,7 @@ impl<'a> Resolver<'a> {
                 Item::Star(path, span) => self.star(path, span, scope)?,
                 Item::Expr(expr, alias) => {
                     let reference = self.plan.references.len();
-                    let analysed = self.analyse(expr, Place::new(scope, Clause::List))?;
+                    let analysed = self.analyse(expr, Context::new(scope, Clause::List))?;
                     let mut columns = analysed.terms.iter().filter_map(Term::operand);
                     let selected = Selected {
                         span: expr.span.clone(),

@@ -1,7 +1,7 @@
 //! The places where table holes stand: alone, implied, or in a run of tables joined without `ON`
 //! (`author JOIN ?? JOIN journal`), all of which make one source.
 
-use super::from::{Pending, extent, is_loose, needs_on};
+use super::from::{extent, is_loose, needs_on};
 use super::*;
 use crate::sketch::syntax::{Condition, Factor, FactorKind, Join, Joined, NodeKind};
 
@@ -25,7 +25,7 @@ impl<'a> Resolver<'a> {
         let names = (1..).map(|n| if n == 1 { "from".to_owned() } else { format!("from{n}") });
         let name = self.unused_name(names);
         let hole = self.add_hole(Key::Hole(name.clone()), name, HoleKind::Table, scope, &span)?;
-        let source = self.add_source(Source { hole: Some(hole), ..Source::default() });
+        let source = self.add_source(Relation { hole: Some(hole), ..Relation::default() });
         let site = self.add_site(self.site(scope, source, hole, gap..gap));
         self.plan.scopes[scope].implied = Some(site);
         self.splice(span.start..gap, Change::Implied(site));
@@ -127,7 +127,7 @@ impl<'a> Resolver<'a> {
         scope: usize,
     ) -> Result<bool> {
         let Some((token, layers)) = as_hole(&segment[index].factor) else { return Ok(false) };
-        let fresh = self.add_source(Source::default());
+        let fresh = self.add_source(Relation::default());
         let site = self.written_site(token, &layers, scope, fresh)?;
         // An alias goes with the hole, and so does everything between them.
         let outermost = layers.iter().position(|layer| layer.alias.is_some());
@@ -150,7 +150,6 @@ impl<'a> Resolver<'a> {
         segment: &'a [Joined],
         scope: usize,
         brackets: &[&'a Factor],
-        pending: &mut Pending<'a>,
     ) -> Result<usize> {
         let holes = segment.iter().enumerate();
         let mut holes = holes.filter_map(|(at, joined)| Some((at, as_hole(&joined.factor)?)));
@@ -159,10 +158,10 @@ impl<'a> Resolver<'a> {
         if !segment.get(at.max(1)).is_some_and(attaches) {
             return Ok(0);
         }
-        let fresh = self.add_source(Source::default());
+        let fresh = self.add_source(Relation::default());
         let start = self.plan.scopes[scope].entries.len();
         let joined_in_full = segment.iter().position(is_loose).unwrap_or(at).min(at);
-        self.pinned_in_full(&segment[..joined_in_full], scope, Some(fresh), pending)?;
+        self.pinned_in_full(&segment[..joined_in_full], scope, Some(fresh))?;
         let count = self.sources[fresh.0].pinned.len();
         let prefix = (count > 0).then(|| (extent(&segment[..joined_in_full]), count));
         let (mut taken, mut conditions) = (joined_in_full, Vec::new());
@@ -171,7 +170,7 @@ impl<'a> Resolver<'a> {
                 attaches(joined) && self.text[self.tokens[other].span.clone()] == *"??"
             });
             if taken != at && !absorbed {
-                match self.pin_loosely(joined, scope, fresh, start, pending)? {
+                match self.pin_loosely(joined, scope, fresh, start)? {
                     Some(found) => conditions.extend(found),
                     None if taken < at => return Err(needs_on(&segment[at])),
                     None => break,
@@ -204,7 +203,6 @@ impl<'a> Resolver<'a> {
         scope: usize,
         source: SourceId,
         start: usize,
-        pending: &mut Pending<'a>,
     ) -> Result<Option<Option<JoinCondition>>> {
         let position = self.sources[source.0].pinned.len();
         let condition = match (&joined.condition, &joined.factor.kind) {
@@ -221,9 +219,9 @@ impl<'a> Resolver<'a> {
             _ => return Ok(None),
         };
         let left = self.plan.scopes[scope].entries.len();
-        self.factor(&joined.factor, scope, Some(source), pending)?;
+        self.factor(&joined.factor, scope, Some(source))?;
         if condition.is_some() {
-            self.condition(joined, scope, [start, left], pending)?;
+            self.condition(joined, scope, [start, left])?;
         }
         let pinned = &mut self.sources[source.0].pinned;
         pinned[position].cluster = position;

@@ -51,7 +51,7 @@ impl<'a> Resolver<'a> {
     /// Resolves the expression's subqueries, and records its uses and links.
     pub(super) fn record_uses(&mut self, mut analysed: Analysed<'a>) -> Result<()> {
         self.subqueries(&mut analysed)?;
-        let Analysed { expr, place, terms } = &analysed;
+        let Analysed { expr, context, terms } = &analysed;
         for node in &expr.nodes {
             self.node_uses(node, &analysed);
         }
@@ -64,11 +64,11 @@ impl<'a> Resolver<'a> {
             let operand = match term {
                 Term::Constant(Literal::Integer(position), _) => {
                     let index = usize::try_from(*position).ok().and_then(|at| at.checked_sub(1));
-                    index.and_then(|index| self.scopes[place.scope].items.get(index)?.operand)
+                    index.and_then(|index| self.scopes[context.scope].items.get(index)?.operand)
                 }
                 term => term.operand(),
             };
-            match place.clause {
+            match context.clause {
                 Clause::Group => self.add_use(operand, Use::Grouped),
                 Clause::Order => self.add_use(operand, Use::Ordered),
                 _ => {}
@@ -86,7 +86,7 @@ impl<'a> Resolver<'a> {
             let under_in = parent.is_some_and(|p| matches!(p.kind, NodeKind::In) && is_list(p));
             let under_exists = parent.is_some_and(|parent| matches!(parent.kind, NodeKind::Exists));
             let setting = Setting {
-                parent: Some(analysed.place.scope),
+                parent: Some(analysed.context.scope),
                 correlated: !under_in,
                 filters: under_in || under_exists,
                 later_branch: false,
@@ -141,7 +141,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn compare(&mut self, operator: Operator, left: usize, right: usize, analysed: &Analysed) {
-        let Analysed { expr, place, terms } = analysed;
+        let Analysed { expr, context, terms } = analysed;
         let (a, b) = (&expr.nodes[left], &expr.nodes[right]);
         if matches!((&a.kind, &b.kind), (NodeKind::Row, NodeKind::Row)) {
             let pairs = a.children.iter().zip(&b.children);
@@ -167,8 +167,8 @@ impl<'a> Resolver<'a> {
         }
         if let (Some(a), Some(b)) = (terms[left].operand(), terms[right].operand()) {
             let joins = operator == Operator::Equal
-                && (place.clause == Clause::On
-                    || place.clause == Clause::Where && self.apart(a, b));
+                && (context.clause == Clause::On
+                    || context.clause == Clause::Where && self.apart(a, b));
             self.link(if joins { LinkKind::Join } else { LinkKind::Compared }, Some(a), Some(b));
         }
     }
@@ -190,7 +190,7 @@ impl<'a> Resolver<'a> {
     fn pattern(&mut self, flavour: Flavour, tested: &Term, pattern: &Term, escape: Option<&Term>) {
         let escape = match escape {
             Some(Term::Constant(Literal::Text(escape), _)) => escape.chars().next(),
-            _ => (self.catalog.dialect == Dialect::Postgres).then_some('\\'),
+            _ => self.catalog.rules().like_escape,
         };
         let regex = match pattern {
             Term::Constant(Literal::Text(text), _) => pattern::translate(text, flavour, escape),

@@ -1,7 +1,6 @@
 //! Hands one expression at a time to sqlparser. Holes go as quoted names and subqueries as stubs,
 //! and each token's "line" is its position in our list, which leads back to its exact place.
 
-use sqlparser::dialect::{PostgreSqlDialect, SQLiteDialect};
 use sqlparser::parser::{Parser as SqlParser, ParserError};
 use sqlparser::tokenizer::{self, Location, Token as Sql, TokenWithSpan, Tokenizer};
 
@@ -30,9 +29,6 @@ const ENDS: &[&str] = &[
 
 /// Words that are good names, though sqlparser may read a special form into them.
 const SPECIAL: &[&str] = &["interval", "struct", "trim", "map", "lambda", "prior", "approximate"];
-
-/// PostgreSQL's keywords that are values, and that sqlparser reads as names.
-pub const CONSTANTS: &[&str] = &["current_role", "current_schema", "system_user"];
 
 impl Parser<'_> {
     pub(super) fn expr(&mut self) -> Result<Expr> {
@@ -65,7 +61,7 @@ impl Parser<'_> {
         let start = self.at;
         self.check_chains(end)?;
         self.feed(end, &mut fed)?;
-        let mut parser = SqlParser::new(self.sql_dialect())
+        let mut parser = SqlParser::new(self.rules.expressions)
             .with_recursion_limit(4 * MAX_DEPTH)
             .with_tokens_with_locations(fed);
         let parsed = parser.parse_expr().map_err(|error| self.explain(&error, end))?;
@@ -73,11 +69,13 @@ impl Parser<'_> {
         if stop <= start {
             return Err(self.expected("an expression"));
         }
-        let (nodes, openings) = lower::lower(&parsed, self.tokens, self.dialect);
+        let (nodes, openings) = lower::lower(&parsed, self.tokens, self.rules);
         // Where a keyword leads nowhere, sqlparser falls back on reading it as a name.
         let mut names = nodes.iter().filter_map(Node::path).map(|path| path[0]);
         let is_keyword = |&at: &usize| !self.is_name(at) && !self.tokens[at].is_hole();
-        if let Some(at) = names.find(|at| is_keyword(at) && !self.is_at(*at, CONSTANTS)) {
+        if let Some(at) =
+            names.find(|at| is_keyword(at) && !self.is_at(*at, self.rules.keyword_values))
+        {
             self.at = at;
             return Err(self.misplaced_keyword());
         }
@@ -98,13 +96,6 @@ impl Parser<'_> {
                 .hint("write CASE WHEN condition THEN value ELSE value END");
         }
         self.expected("an expression")
-    }
-
-    fn sql_dialect(&self) -> &'static dyn sqlparser::dialect::Dialect {
-        match self.dialect {
-            Dialect::Sqlite => &SQLiteDialect {},
-            Dialect::Postgres => &PostgreSqlDialect {},
-        }
     }
 
     /// sqlparser drops and clones its trees by recursion, so their depth needs a bound.
@@ -157,10 +148,9 @@ impl Parser<'_> {
         let excluded = |offset: isize| {
             near(offset, &["exclude"]) && near(offset - 1, &["row", "preceding", "following"])
         };
-        // SQLite takes any words for a type.
         let before = self.tokens[start..=self.at].iter().rev().take(5);
         let mut words = before.take_while(|token| token.kind == Kind::Word);
-        self.dialect == Dialect::Sqlite
+        self.rules.free_type_names
             && words.position(|word| word.is("as")).is_some_and(|back| back > 1)
             || self.is("symmetric") && near(-1, &["between"])
             || excluded(0)
@@ -170,27 +160,25 @@ impl Parser<'_> {
 
     fn translate(&self) -> Result<Sql> {
         let token = &self.tokens[self.at];
-        let sqlite = self.dialect == Dialect::Sqlite;
+        let known = self.rules.has_extension(&token.value);
         let beside_dot = self.is_at(self.at + 1, &["."]) || self.is_at(self.at - 1, &["."]);
         Ok(match token.kind {
             Kind::Hole(_) | Kind::Quoted => Sql::make_word(&token.value, Some('"')),
             Kind::Word if beside_dot || self.is_plain_name() => {
                 Sql::make_word(&token.value, Some('"'))
             }
-            Kind::Word if sqlite && token.is("ilike") => {
-                return Err(self.not_sqlite("ILIKE", "its LIKE ignores case"));
+            Kind::Word if !known && token.is("ilike") => {
+                return Err(self.unsupported("ILIKE", "its LIKE ignores case"));
             }
-            Kind::Symbol if sqlite && token.is("::") => {
-                return Err(self.not_sqlite("`::`", "write CAST(value AS type)"));
+            Kind::Symbol if !known && token.is("::") => {
+                return Err(self.unsupported("`::`", "write CAST(value AS type)"));
             }
             Kind::Word if token.is("select") => {
                 return Err(self.expected("an expression").hint("put a subquery in parentheses"));
             }
             // sqlparser cannot put NOT before these three, so they go as operators where it can.
-            Kind::Word if sqlite && token.is("glob") => Sql::make_keyword("ILIKE"),
-            Kind::Word if sqlite && token.is_any(&["regexp", "match"]) => {
-                Sql::make_keyword("RLIKE")
-            }
+            Kind::Word if known && token.is("glob") => Sql::make_keyword("ILIKE"),
+            Kind::Word if known && token.is_any(&["regexp", "match"]) => Sql::make_keyword("RLIKE"),
             Kind::Word => Sql::make_word(&token.value, None),
             Kind::Text => Sql::SingleQuotedString(token.value.clone()),
             Kind::Opaque => Sql::HexStringLiteral(String::new()),
@@ -199,7 +187,8 @@ impl Parser<'_> {
             }
             _ => {
                 let symbol = Some(token).filter(|t| t.kind == Kind::Symbol && t.value.is_ascii());
-                let read = |t: &Token| Tokenizer::new(self.sql_dialect(), &t.value).tokenize().ok();
+                let read =
+                    |t: &Token| Tokenizer::new(self.rules.expressions, &t.value).tokenize().ok();
                 match symbol.filter(|token| !token.is("{")).and_then(read).as_deref() {
                     Some([single]) => single.clone(),
                     _ => return Err(self.expected("an expression or an operator")),
@@ -211,10 +200,10 @@ impl Parser<'_> {
     /// Whether the word is a name here, though sqlparser would start a special form with it.
     fn is_plain_name(&self) -> bool {
         let starts_form = self.tokens.get(self.at + 1).is_some_and(|next| {
-            next.is("(") || self.dialect == Dialect::Postgres && next.kind == Kind::Text
+            next.is("(") || self.rules.typed_strings && next.kind == Kind::Text
         });
         let is_type = self.is_at(self.at - 1, &["::", "as"]);
-        if is_type && self.dialect == Dialect::Sqlite {
+        if is_type && self.rules.free_type_names {
             return true;
         }
         self.is_at(self.at, SPECIAL) && !starts_form && !is_type

@@ -73,14 +73,13 @@ impl Parser<'_> {
 
     fn factor(&mut self, hints: &mut Vec<Hint>) -> Result<Factor> {
         let start = self.at;
-        let postgres = self.dialect == Dialect::Postgres;
-        let lateral = postgres && self.eat("lateral");
+        let lateral = self.eat_extension("lateral");
         let kind = if self.opens_query(self.at) {
             FactorKind::Derived { query: Box::new(self.bracketed(Self::query)?), lateral }
         } else if self.is("(") {
             FactorKind::Group(self.bracketed(|parser| parser.chain(hints))?)
         } else {
-            self.at += usize::from(postgres && self.is("only"));
+            self.eat_extension("only");
             self.named_factor()?
         };
         let core = self.since(start);

@@ -10,17 +10,18 @@ use sqlparser::ast::{
 
 use super::expr::position;
 use super::{Call, Node, NodeKind};
+use crate::dialect::Rules;
 use crate::sketch::lexer::Token;
 use crate::sketch::pattern::Flavour;
-use crate::sketch::{Dialect, Literal, Operator};
+use crate::sketch::{Literal, Operator};
 
 /// The placeholder that stands for the inside of a subquery.
 pub const SUBQUERY: &str = "subquery";
 
 /// The nodes of an expression, and the opening bracket of each of its subqueries.
-pub fn lower(expr: &Sql, tokens: &[Token], dialect: Dialect) -> (Vec<Node>, Vec<usize>) {
+pub fn lower(expr: &Sql, tokens: &[Token], rules: &Rules) -> (Vec<Node>, Vec<usize>) {
     let (nodes, openings, open) = (Vec::new(), Vec::new(), Vec::new());
-    let mut lowering = Lowering { tokens, dialect, nodes, openings, open };
+    let mut lowering = Lowering { tokens, rules, nodes, openings, open };
     let _ = expr.visit(&mut lowering);
     (lowering.nodes, lowering.openings)
 }
@@ -43,7 +44,7 @@ type Child = (*const Sql, usize);
 
 struct Lowering<'a> {
     tokens: &'a [Token],
-    dialect: Dialect,
+    rules: &'a Rules,
     nodes: Vec<Node>,
     openings: Vec<usize>,
     /// For each expression being visited, its first node and its children so far.
@@ -127,7 +128,7 @@ impl Lowering<'_> {
             let arguments = children.iter().map(|child| child.1).collect();
             NodeKind::Call(Call { name: name.to_owned(), arguments, ..Call::default() })
         };
-        let sqlite = self.dialect == Dialect::Sqlite;
+        let any_case = self.rules.like_ignores_case;
         match expr {
             Sql::Identifier(name) => path(std::slice::from_ref(name)),
             Sql::CompoundIdentifier(parts) => path(parts),
@@ -147,8 +148,10 @@ impl Lowering<'_> {
             Sql::IsNotDistinctFrom(..) => NodeKind::Compare(Operator::Equal),
             Sql::IsNull(_) | Sql::IsNotNull(_) => NodeKind::NullTest,
             Sql::Between { .. } => NodeKind::Between,
-            Sql::Like { .. } => NodeKind::Pattern(Flavour::Like { any_case: sqlite }),
-            Sql::ILike { .. } if sqlite => NodeKind::Pattern(Flavour::Glob),
+            Sql::Like { .. } => NodeKind::Pattern(Flavour::Like { any_case }),
+            Sql::ILike { .. } if self.rules.has_extension("glob") => {
+                NodeKind::Pattern(Flavour::Glob)
+            }
             Sql::ILike { .. } => NodeKind::Pattern(Flavour::Like { any_case: true }),
             Sql::RLike { .. } => NodeKind::Pattern(Flavour::Regex { any_case: false }),
             Sql::UnaryOp { op: UnaryOperator::Minus, .. } => NodeKind::Arithmetic,

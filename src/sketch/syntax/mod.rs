@@ -8,12 +8,12 @@ mod lower;
 mod query;
 mod tree;
 
-pub use expr::CONSTANTS;
 pub use tree::*;
 
 use super::diagnostic::{Result, nearest};
 use super::lexer::{Kind, Token};
-use super::{Diagnostic, Dialect, Span};
+use super::{Diagnostic, Span};
+use crate::dialect::Rules;
 
 const CLAUSES: &[&str] = &[
     "FROM",
@@ -31,14 +31,9 @@ const CLAUSES: &[&str] = &[
 ];
 
 /// `closes` gives each opening bracket's partner.
-pub fn parse(
-    text: &str,
-    tokens: &[Token],
-    closes: &[usize],
-    dialect: Dialect,
-) -> Result<Statement> {
+pub fn parse(text: &str, tokens: &[Token], closes: &[usize], rules: &Rules) -> Result<Statement> {
     let (asides, hyphens) = (Vec::new(), Vec::new());
-    let mut parser = Parser { text, tokens, closes, dialect, at: 0, asides, hyphens, hints: 0 };
+    let mut parser = Parser { text, tokens, closes, rules, at: 0, asides, hyphens, hints: 0 };
     let query = parser.query()?;
     if !parser.is(";") && parser.peek().is_some() {
         return Err(parser.expected("the end of the query"));
@@ -57,7 +52,7 @@ struct Parser<'a> {
     text: &'a str,
     tokens: &'a [Token],
     closes: &'a [usize],
-    dialect: Dialect,
+    rules: &'a Rules,
     at: usize,
     asides: Vec<Span>,
     hyphens: Vec<Span>,
@@ -88,6 +83,11 @@ impl<'a> Parser<'a> {
         found
     }
 
+    /// Takes a keyword that only some engines have, if this one does.
+    fn eat_extension(&mut self, word: &str) -> bool {
+        self.rules.has_extension(word) && self.eat(word)
+    }
+
     fn expect(&mut self, text: &str) -> Result<()> {
         if self.eat(text) { Ok(()) } else { Err(self.expected(&format!("`{text}`"))) }
     }
@@ -110,9 +110,7 @@ impl<'a> Parser<'a> {
         // A misspelt keyword is often taken for an alias, so the mistake shows a token later.
         let recent = self.tokens[self.at.saturating_sub(1)..=self.at].iter();
         let mut words = recent.filter(|word| {
-            word.kind == Kind::Word
-                && word.value.len() > 2
-                && !self.dialect.has_keyword(&word.value)
+            word.kind == Kind::Word && word.value.len() > 2 && !self.rules.has_keyword(&word.value)
         });
         if let Some((word, keyword)) =
             words.find_map(|word| Some((word, nearest(&word.value, CLAUSES.iter().copied())?)))
@@ -132,7 +130,7 @@ impl<'a> Parser<'a> {
                 "each clause needs its content, in the order SELECT, FROM, WHERE, GROUP BY, \
                  HAVING, ORDER BY, LIMIT"
             }
-            Kind::Word if self.dialect.reserves(&token.value) => {
+            Kind::Word if self.rules.reserves(&token.value) => {
                 "if this keyword is meant as a name, put it in double quotes"
             }
             _ => "look for a missing comma, operator or keyword before it",
@@ -140,8 +138,8 @@ impl<'a> Parser<'a> {
         Diagnostic::new(format!("expected {what}, found `{found}`"), self.here()).hint(hint)
     }
 
-    fn not_sqlite(&self, what: &str, hint: &str) -> Diagnostic {
-        Diagnostic::new(format!("SQLite has no {what}"), self.here()).hint(hint)
+    fn unsupported(&self, what: &str, hint: &str) -> Diagnostic {
+        Diagnostic::new(format!("{} has no {what}", self.rules.name), self.here()).hint(hint)
     }
 
     fn list<T>(&mut self, mut item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
@@ -161,7 +159,7 @@ impl<'a> Parser<'a> {
 
     fn is_name(&self, at: usize) -> bool {
         self.tokens.get(at).is_some_and(|token| match token.kind {
-            Kind::Word => !self.dialect.reserves(&token.value),
+            Kind::Word => !self.rules.reserves(&token.value),
             kind => kind == Kind::Quoted,
         })
     }
@@ -201,8 +199,8 @@ impl<'a> Parser<'a> {
         ];
         let explicit = self.eat("as");
         let found = self.peek().is_some_and(|token| match token.kind {
-            Kind::Text => self.dialect == Dialect::Sqlite,
-            Kind::Word if explicit => self.dialect == Dialect::Postgres || self.is_name(self.at),
+            Kind::Text => self.rules.string_aliases,
+            Kind::Word if explicit => self.rules.reserved_aliases || self.is_name(self.at),
             _ => self.is_name(self.at) && !token.is_any(GOES_ON),
         });
         if explicit && !found {

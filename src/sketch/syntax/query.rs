@@ -89,8 +89,8 @@ impl Parser<'_> {
     fn body(&mut self) -> Result<Body> {
         if self.is("select") {
             Ok(Body::Select(Box::new(self.select()?)))
-        } else if self.is("(") && self.dialect == Dialect::Sqlite {
-            Err(self.not_sqlite(
+        } else if self.is("(") && !self.rules.bracketed_queries {
+            Err(self.unsupported(
                 "parentheses around a whole query",
                 "remove them, or write SELECT * FROM (…)",
             ))
@@ -237,7 +237,7 @@ impl Parser<'_> {
             } else if self.eat("offset") {
                 limits.push(self.expr()?);
                 self.eat_any(ROWS);
-            } else if self.dialect == Dialect::Postgres && self.eat("fetch") {
+            } else if self.eat_extension("fetch") {
                 self.eat_any(&["first", "next"]);
                 if !self.eat_any(ROWS) {
                     limits.push(self.expr()?);

@@ -18,7 +18,7 @@ pub struct Statement {
 #[derive(Default)]
 pub struct Query {
     pub with: Option<With>,
-    /// One, or the sides of set operations.
+    /// The only `SELECT`, or each side of the set operations.
     pub branches: Vec<Branch>,
     pub order: Vec<Expr>,
     pub limits: Vec<Expr>,
@@ -158,7 +158,7 @@ pub struct Call {
     pub name: String,
     pub distinct: bool,
     pub windowed: bool,
-    /// Nodes, as are `partition` and `order`. `COUNT(*)` has none.
+    /// Positions of nodes, as in `partition` and `order`. `COUNT(*)` has none.
     pub arguments: Vec<usize>,
     pub partition: Vec<usize>,
     pub order: Vec<usize>,
@@ -175,7 +175,7 @@ pub struct Hint {
 /// The rows that a soft constraint speaks of.
 #[derive(Clone, Debug)]
 pub enum Level {
-    /// Those of the table expression at this place.
+    /// The rows of the table expression at this place.
     Tables(Span),
     Selection,
     Projection,

@@ -5,7 +5,7 @@ use insta::assert_snapshot;
 use super::*;
 
 fn refusal(text: &str) -> Diagnostic {
-    Sketch::parse(text, &catalog(Dialect::Sqlite)).map(|_| text).unwrap_err()
+    Sketch::parse(text, &catalog(&Sqlite)).map(|_| text).unwrap_err()
 }
 
 fn printed(texts: &[&str]) -> String {
@@ -110,7 +110,7 @@ fn anything_but_one_query_is_refused() {
 #[test]
 fn postgres_parameters_are_refused() {
     for text in ["SELECT ??a WHERE ??a = $1", "SELECT ??a WHERE ??a = :name"] {
-        let mistake = Sketch::parse(text, &catalog(Dialect::Postgres)).unwrap_err();
+        let mistake = Sketch::parse(text, &catalog(&Postgres)).unwrap_err();
         assert!(mistake.message.contains("bind parameter") && mistake.span.end == text.len());
     }
 }
@@ -166,7 +166,7 @@ fn sketches_at_the_limits_are_read_and_written() {
             nested("1 UNION SELECT ", "??a", "", 199),
             r"SELECT ??a {??a ~ '\w{1,60}@\w{1,40}'}".to_owned(),
         ] {
-            let refined = parse(&text).to_sketch(&Filling::default(), &catalog(Dialect::Sqlite));
+            let refined = parse(&text).to_sketch(&Filling::default(), &catalog(&Sqlite));
             assert_eq!(refined.text, text);
         }
     });

@@ -10,6 +10,7 @@ use std::sync::{Arc, LazyLock};
 
 use super::*;
 use crate::db::{self, Budget, Cancel, Database};
+use crate::dialect::{Dialect, Postgres, Sqlite};
 
 const SCRIPT: &str = r#"
     CREATE TABLE author (aid, name, age);
@@ -27,7 +28,7 @@ const SCRIPT: &str = r#"
 static DATABASE: LazyLock<Arc<dyn Database>> =
     LazyLock::new(|| db::from_script("test", SCRIPT).unwrap());
 
-fn catalog_of(database: &dyn Database, dialect: Dialect) -> Catalog {
+fn catalog_of(database: &dyn Database, dialect: &'static dyn Dialect) -> Catalog {
     let schema = database.schema();
     let tables = schema.tables.iter().map(|table| CatalogTable {
         namespace: None,
@@ -37,16 +38,16 @@ fn catalog_of(database: &dyn Database, dialect: Dialect) -> Catalog {
     Catalog { dialect, tables: tables.collect() }
 }
 
-fn catalog(dialect: Dialect) -> Catalog {
+fn catalog(dialect: &'static dyn Dialect) -> Catalog {
     catalog_of(&**DATABASE, dialect)
 }
 
-fn parse_in(dialect: Dialect, text: &str) -> Sketch {
+fn parse_in(dialect: &'static dyn Dialect, text: &str) -> Sketch {
     Sketch::parse(text, &catalog(dialect)).unwrap_or_else(|error| panic!("{}", error.render(text)))
 }
 
 fn parse(text: &str) -> Sketch {
-    parse_in(Dialect::Sqlite, text)
+    parse_in(&Sqlite, text)
 }
 
 /// The rows of a query, as `a,b c,d`.
@@ -61,8 +62,8 @@ fn run(sql: &str) -> String {
 /// Reads `t: author a, writes w, ...; c: a.name; d: journal.name; v: 7`. Each table is joined to
 /// the first that it shares an id with and is not yet connected to; `...` leaves the join open.
 fn fill(sketch: &Sketch, claims: &str) -> Filling {
-    let catalog = catalog(Dialect::Sqlite);
-    let pinned = |source: &Source| JoinFill {
+    let catalog = catalog(&Sqlite);
+    let pinned = |source: &Relation| JoinFill {
         tables: (source.pinned.iter())
             .map(|pinned| TableUse { table: pinned.table, alias: pinned.alias.clone() })
             .collect(),
@@ -90,7 +91,7 @@ fn fill(sketch: &Sketch, claims: &str) -> Filling {
     filling
 }
 
-fn add_tables(join: &mut JoinFill, source: &Source, claim: &str, catalog: &Catalog) {
+fn add_tables(join: &mut JoinFill, source: &Relation, claim: &str, catalog: &Catalog) {
     join.complete = !claim.ends_with("...");
     for (table, alias) in claim.split(", ").filter_map(|table| table.split_once(' ')) {
         let table = catalog.table_named(None, table).unwrap();
@@ -110,7 +111,7 @@ fn add_tables(join: &mut JoinFill, source: &Source, claim: &str, catalog: &Catal
 }
 
 fn column(sketch: &Sketch, hole: &Hole, filling: &Filling, claim: &str) -> ColumnFill {
-    let catalog = catalog(Dialect::Sqlite);
+    let catalog = catalog(&Sqlite);
     let (qualifier, name) = claim.split_once('.').unwrap();
     let found = hole.sources.iter().find_map(|&source| {
         let outputs = &sketch.sources[source.0].outputs;

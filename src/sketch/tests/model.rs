@@ -84,7 +84,7 @@ fn contains_matches_whole_values() {
 #[test]
 fn unfinished_text_is_coloured() {
     let text = "select ??, a.key {??n:column ~ \"x\"} -- c\n'open";
-    let stretches = highlight(text, Dialect::Sqlite).into_iter();
+    let stretches = highlight(text, &Sqlite).into_iter();
     let shown: Vec<_> = stretches.map(|(span, kind)| format!("{} {kind:?}", &text[span])).collect();
     assert_snapshot!(shown.join("\n"));
 }
@@ -115,5 +115,5 @@ fn each_dialects_own_syntax_is_read() {
         "SELECT ARRAY(SELECT ??a), row_to_json(a), NAME FROM ONLY Author a TABLESAMPLE SYSTEM (5) /* a /* b */ */",
         "SELECT ??a WHERE ??a BETWEEN SYMMETRIC 2 AND 1 AND ??b SIMILAR TO 'a' AND (??c).f = author.name[1]",
     ];
-    postgres.iter().for_each(|text| drop(parse_in(Dialect::Postgres, text)));
+    postgres.iter().for_each(|text| drop(parse_in(&Postgres, text)));
 }

@@ -53,7 +53,7 @@ proptest! {
     #[test]
     fn any_text_gives_a_sketch_or_a_diagnostic(
         text in texts(),
-        dialect in select(&[Dialect::Sqlite, Dialect::Postgres][..]),
+        dialect in select(vec![&Sqlite as &dyn Dialect, &Postgres]),
     ) {
         let stretches = highlight(&text, dialect);
         prop_assert!(stretches.iter().all(|(span, _)| text.get(span.clone()).is_some()));
@@ -81,9 +81,9 @@ proptest! {
     ) {
         let quoted = |name: &str| format!("\"{}\"", name.replace('"', "\"\""));
         let (t, c) = (quoted(&table), quoted(&column));
-        let script = format!("CREATE TABLE {t} ({c}); INSERT INTO {t} VALUES ({})", constant.sql());
+        let script = format!("CREATE TABLE {t} ({c}); INSERT INTO {t} VALUES ({})", Sqlite.literal(&constant));
         let database = db::from_script("names", &script).unwrap();
-        let catalog = catalog_of(&*database, Dialect::Sqlite);
+        let catalog = catalog_of(&*database, &Sqlite);
         let sketch = Sketch::parse("SELECT ??c WHERE ??c = ??v:value", &catalog).unwrap();
         let used = |alias: &str| TableUse { table: 0, alias: alias.to_owned() };
         let column = ColumnFill::Column { source: SourceId(0), of: Some(0), table: 0, column: 0 };
@@ -103,7 +103,7 @@ proptest! {
 
     #[test]
     fn any_filling_gives_sql_that_runs(text in sketches(), seed in any::<u64>()) {
-        let (sketch, catalog) = (parse(text), catalog(Dialect::Sqlite));
+        let (sketch, catalog) = (parse(text), catalog(&Sqlite));
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         let Some(filling) = random::filling(&sketch, &catalog, 1.0, &mut rng) else { return Ok(()) };
         let sql = sketch.to_sql(&filling, &catalog).text;
@@ -118,7 +118,7 @@ proptest! {
 
     #[test]
     fn a_printed_refinement_parses_back_to_itself(text in sketches(), seed in any::<u64>()) {
-        let (sketch, catalog) = (parse(text), catalog(Dialect::Sqlite));
+        let (sketch, catalog) = (parse(text), catalog(&Sqlite));
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         let Some(filling) = random::filling(&sketch, &catalog, 0.5, &mut rng) else { return Ok(()) };
         let printed = sketch.to_sketch(&filling, &catalog).text;
@@ -134,7 +134,7 @@ proptest! {
                 tables
             };
             let accepted = sorted(join.tables.iter().map(|used| used.table).collect());
-            let is_it = |other: &Source| {
+            let is_it = |other: &Relation| {
                 other.hole.is_some() && sorted(other.pinned.iter().map(|p| p.table).collect()) == accepted
             };
             prop_assert!(reread.sources.iter().any(is_it), "{} in {printed}", sketch.holes[hole.0].name);

@@ -119,7 +119,7 @@ pub(super) const CASES: &[(&str, &str)] = &[
 fn filled_sketches_give_sql_that_runs() {
     let shown = CASES.iter().map(|(text, claims)| {
         let sketch = parse(text);
-        let sql = sketch.to_sql(&fill(&sketch, claims), &catalog(Dialect::Sqlite)).text;
+        let sql = sketch.to_sql(&fill(&sketch, claims), &catalog(&Sqlite)).text;
         format!("{text}\n-- {claims}\n{sql}\n=> {}\n\n", run(&sql))
     });
     assert_snapshot!(shown.collect::<String>());
@@ -137,7 +137,7 @@ fn refinements_are_written_as_sketches() {
     ];
     let shown = cases.map(|(text, claims)| {
         let sketch = parse(text);
-        let refined = sketch.to_sketch(&fill(&sketch, claims), &catalog(Dialect::Sqlite)).text;
+        let refined = sketch.to_sketch(&fill(&sketch, claims), &catalog(&Sqlite)).text;
         assert_eq!(parse(&refined).constraints.len(), sketch.constraints.len());
         refined
     });
@@ -149,14 +149,14 @@ fn an_empty_filling_gives_the_users_text() {
     for (text, _) in CASES {
         let sketch = parse(text);
         for filling in [Filling::default(), fill(&sketch, "")] {
-            assert_eq!(sketch.to_sketch(&filling, &catalog(Dialect::Sqlite)).text, *text);
+            assert_eq!(sketch.to_sketch(&filling, &catalog(&Sqlite)).text, *text);
         }
     }
 }
 
 #[test]
 fn names_that_a_refinement_makes_ambiguous_still_parse() {
-    let catalog = catalog(Dialect::Sqlite);
+    let catalog = catalog(&Sqlite);
     for (text, claims) in [
         ("SELECT c.name FROM (SELECT x.name FROM ??t x) c", "t: author a, author b"),
         (
@@ -175,14 +175,14 @@ fn names_that_a_refinement_makes_ambiguous_still_parse() {
 #[test]
 fn a_no_break_space_inside_a_name_does_not_reach_the_sql() {
     let sketch = parse("SELECT a\u{a0}.age FROM author a");
-    assert_eq!(run(&sketch.to_sql(&fill(&sketch, ""), &catalog(Dialect::Sqlite)).text), "92 41 20");
+    assert_eq!(run(&sketch.to_sql(&fill(&sketch, ""), &catalog(&Sqlite)).text), "92 41 20");
 }
 
 #[test]
 fn marks_show_what_fills_each_hole() {
     let sketch = parse("SELECT ??n WHERE ??k = 1");
     let filling = fill(&sketch, "from: author a, writes w; n: a.name; k: w.pid");
-    let Rendered { text, marks } = sketch.to_sql(&filling, &catalog(Dialect::Sqlite));
+    let Rendered { text, marks } = sketch.to_sql(&filling, &catalog(&Sqlite));
     let marked = marks.into_iter().map(|(span, hole)| (&text[span], hole.0)).collect::<Vec<_>>();
     let tables = [("author a", 2), ("writes w", 2), ("a.aid = w.aid", 2)];
     assert_eq!(marked, [&[("a.name", 0)], &tables[..], &[("w.pid", 1)]].concat());
@@ -192,7 +192,7 @@ fn marks_show_what_fills_each_hole() {
 fn soft_constraints_speak_of_joined_selected_or_projected_rows() {
     let rows = |text: &str, claims: &str| {
         let sketch = parse(text);
-        let sql = sketch.constraint_rows(0, &fill(&sketch, claims), &catalog(Dialect::Sqlite));
+        let sql = sketch.constraint_rows(0, &fill(&sketch, claims), &catalog(&Sqlite));
         sql.map(|sql| run(&sql)).unwrap_or("none".to_owned())
     };
     assert_eq!(rows(PAPER, PAPER_FILLED), "Church Church Turing");
@@ -218,31 +218,28 @@ fn soft_constraints_speak_of_joined_selected_or_projected_rows() {
 #[test]
 fn postgres_gets_its_own_quotes_and_no_alias_in_having() {
     let text = "SELECT ??p::text, COUNT(*) + 1 AS n GROUP BY 1 HAVING n<??g ORDER BY n";
-    let sketch = parse_in(Dialect::Postgres, text);
+    let sketch = parse_in(&Postgres, text);
     let filling = fill(&sketch, "from: order o; p: o.Unit Price; g: o.group");
     assert_eq!(
-        sketch.to_sql(&filling, &catalog(Dialect::Postgres)).text,
+        sketch.to_sql(&filling, &catalog(&Postgres)).text,
         r#"SELECT "Unit Price"::text, COUNT(*) + 1 AS n FROM "order" GROUP BY 1 HAVING (COUNT(*) + 1)<"group" ORDER BY n"#
     );
-    let sketch = parse_in(Dialect::Postgres, "SELECT * FROM (SELECT 1)");
-    let sql = sketch.to_sql(&Filling::default(), &catalog(Dialect::Postgres));
+    let sketch = parse_in(&Postgres, "SELECT * FROM (SELECT 1)");
+    let sql = sketch.to_sql(&Filling::default(), &catalog(&Postgres));
     assert_eq!(sql.text, "SELECT * FROM (SELECT 1) sub1");
     let quoted = ["Name", "name", "user", "key", "é", "1st", ""];
     assert_eq!(
-        quoted.map(|n| Dialect::Postgres.quote(n)).join(" "),
+        quoted.map(|n| Postgres.quote(n)).join(" "),
         r#""Name" name "user" key "é" "1st" """#
     );
-    assert_eq!(
-        quoted.map(|n| Dialect::Sqlite.quote(n)).join(" "),
-        r#"Name name user "key" é "1st" """#
-    );
+    assert_eq!(quoted.map(|n| Sqlite.quote(n)).join(" "), r#"Name name user "key" é "1st" """#);
 }
 
 #[test]
 fn a_written_table_has_its_rowid() {
     for rowid in ["rowid", "\"rowid\"", "[ROWID]", "journal._rowid_"] {
         let sketch = parse(&format!("SELECT {rowid}, ??n FROM journal"));
-        let sql = sketch.to_sql(&fill(&sketch, "n: journal.name"), &catalog(Dialect::Sqlite));
+        let sql = sketch.to_sql(&fill(&sketch, "n: journal.name"), &catalog(&Sqlite));
         assert_eq!(run(&sql.text), "1,JSL 2,Mind");
     }
 }
@@ -279,7 +276,7 @@ fn columns_of_one_name_are_told_apart() {
         (stars, "x: journal_2.name", "Mind"),
     ] {
         let sketch = parse(text);
-        let sql = sketch.to_sql(&fill(&sketch, claim), &catalog(Dialect::Sqlite)).text;
+        let sql = sketch.to_sql(&fill(&sketch, claim), &catalog(&Sqlite)).text;
         assert_eq!(run(&sql), rows, "{sql}");
     }
 }

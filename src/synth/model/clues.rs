@@ -306,13 +306,6 @@ fn match_signals<'a>(
     tally.flag(Signal::HintWhole, edges.contains(&[None, None]));
 }
 
-fn order(value: &Value, bound: &Value) -> Option<std::cmp::Ordering> {
-    match (value, bound) {
-        (Value::Text(text), Value::Text(bound)) => Some(text.cmp(bound)),
-        _ => value.as_number()?.partial_cmp(&bound.as_number()?),
-    }
-}
-
 /// The share of a column's sampled values that lie within the bounds.
 pub fn share_within(
     profile: &Profile,
@@ -320,10 +313,11 @@ pub fn share_within(
     low: Option<&Value>,
     high: Option<&Value>,
 ) -> f64 {
-    let above =
-        |value: &&Value| low.is_none_or(|low| order(value, low).is_some_and(|order| order.is_ge()));
+    let above = |value: &&Value| {
+        low.is_none_or(|low| value.compare(low).is_some_and(|order| order.is_ge()))
+    };
     let below = |value: &&Value| {
-        high.is_none_or(|high| order(value, high).is_some_and(|order| order.is_le()))
+        high.is_none_or(|high| value.compare(high).is_some_and(|order| order.is_le()))
     };
     profile.values(column).iter().filter(above).filter(below).count() as f64
         / profile.summary(column).present().max(1) as f64

@@ -21,7 +21,7 @@ use super::Strategy;
 use super::refinement::Fill;
 use super::world::World;
 use crate::db::{self, Cancel, ColumnId};
-use crate::sketch::{HoleId, HoleKind, Link, LinkKind, Operand, Sketch, Source, SourceId};
+use crate::sketch::{HoleId, HoleKind, Link, LinkKind, Operand, Relation, Sketch, SourceId};
 use clues::Clue;
 use links::Tie;
 use names::Name;
@@ -101,7 +101,7 @@ impl Model {
             world: world.clone(),
         };
         let weights = model.weights;
-        let fit = |source: &Source, table| {
+        let fit = |source: &Relation, table| {
             source.hole.map_or(0.0, |hole| model.names[hole.0].fits_table(&world, table))
         };
         model.table_fits = sketch

@@ -36,8 +36,8 @@ impl Reviewer<'_> {
                 };
                 let (label, wanted, near) = (
                     world.schema().label(column),
-                    Literal::Text(text.clone()).sql(),
-                    near.map(|near| Literal::Text(near).sql()),
+                    world.catalog.dialect.text(text),
+                    near.map(|near| world.catalog.dialect.text(&near)),
                 );
                 let instead =
                     near.as_ref().map_or_else(String::new, |near| format!(", but it has {near}"));

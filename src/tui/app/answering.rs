@@ -13,6 +13,17 @@ use crate::tui::viewer::Viewer;
 use crate::tui::words::{counted, subject};
 use crate::worker::{Act, Answered, Lane, Request, Stepped};
 
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Phase {
+    /// The worker does not have this session, so it must be started again.
+    #[default]
+    Detached,
+    /// The step that follows from the answers has not come yet.
+    Waiting,
+    /// The last step follows from the answers, so it may be answered.
+    Current,
+}
+
 /// A started sketch. The worker has the session; this is enough to show it and to replay it.
 #[derive(Default)]
 pub struct Run {
@@ -28,10 +39,7 @@ pub struct Run {
     written: bool,
     /// The last step. It stays on the screen while the next is worked out.
     pub stepped: Option<Stepped>,
-    /// The worker's session is this one, so it can be changed without starting again.
-    pub live: bool,
-    /// `stepped` follows from `answers`, so it may be answered.
-    pub current: bool,
+    pub phase: Phase,
     pub holes: Vec<HoleView>,
     /// The likeliest query.
     best: Option<String>,
@@ -43,15 +51,19 @@ pub struct Run {
 }
 
 impl Run {
+    pub fn is_current(&self) -> bool {
+        self.phase == Phase::Current
+    }
+
     pub fn step(&self) -> Option<&Step> {
-        Some(&self.stepped.as_ref().filter(|_| self.current)?.step)
+        Some(&self.stepped.as_ref().filter(|_| self.is_current())?.step)
     }
 
     pub fn question(&self) -> Option<&Question> {
         if let Step::Question(question) = self.step()? { Some(question) } else { None }
     }
 
-    /// The selected line's.
+    /// The claim on the selected line of the question.
     pub fn claim(&self) -> Option<&Claim> {
         Some(&self.question()?.lines.get(self.line)?.claim)
     }
@@ -72,7 +84,7 @@ impl Run {
 impl App {
     pub(super) fn start(&mut self) {
         self.editor.completion = None;
-        if self.run.as_ref().is_some_and(|run| run.current) && !self.is_edited() {
+        if self.run.as_ref().is_some_and(Run::is_current) && !self.is_edited() {
             self.focus = Pane::Question;
             // The rows may be what failed, and this is the key for trying again.
             return self.show_step();
@@ -110,7 +122,7 @@ impl App {
             carried_from: Some(earlier.sketch.clone()),
             written: self.run.as_ref().is_some_and(|run| run.written),
             holes: self.holes().to_vec(),
-            live: true,
+            phase: Phase::Waiting,
             ..Run::default()
         });
         (self.focus, self.zoomed) = (Pane::Question, false);
@@ -156,7 +168,9 @@ impl App {
 
     pub(super) fn act(&mut self, act: Act) {
         if let Some(run) = &mut self.run {
-            run.current = false;
+            if run.is_current() {
+                run.phase = Phase::Waiting;
+            }
             self.worker.send(Request::Session(act));
         }
     }
@@ -190,7 +204,7 @@ impl App {
 
     pub(super) fn on_step(&mut self, stepped: Stepped) {
         let Some(run) = &mut self.run else { return };
-        (run.stepped, run.current, run.review) = (Some(stepped), true, Review::default());
+        (run.stepped, run.phase, run.review) = (Some(stepped), Phase::Current, Review::default());
         (run.line, run.top, run.best) = (0, 0, None);
         self.show_step();
         self.record();
@@ -224,7 +238,7 @@ impl App {
         }
     }
 
-    /// The hole that the user is looking at: the selected line's, or else the selected one.
+    /// The hole that the user is looking at: that of the selected line, or else the selected hole.
     pub(super) fn hole_in_view(&self) -> Option<&str> {
         let run = self.run.as_ref()?;
         let asked = run.claim().filter(|_| self.focus != Pane::Holes).map(Claim::hole);

@@ -4,7 +4,7 @@ use super::{App, Pane};
 use crate::db::TableId;
 use crate::tui::motion::Motion;
 use crate::tui::overlay::{Overlay, lists, pages};
-use crate::tui::viewer::{Grid, Kind, Place};
+use crate::tui::viewer::{Grid, Kind, Location};
 use crate::worker::{Lane, Request};
 
 const LANES: [Lane; 2] = [Lane::Rows, Lane::Query];
@@ -20,8 +20,9 @@ impl App {
         }
     }
 
-    pub(super) fn open_place(&mut self, place: &Place) {
-        self.viewer.open(place.title(&self.engine.profile().schema), place.grid(&self.engine));
+    pub(super) fn open_location(&mut self, location: &Location) {
+        self.viewer
+            .open(location.title(&self.engine.profile().schema), location.grid(&self.engine));
         self.focus = Pane::Viewer;
     }
 
@@ -29,14 +30,14 @@ impl App {
         let tab = self.viewer.tab();
         match tab.kind {
             _ if tab.grid.row >= tab.grid.rows.len() => {}
-            Kind::Overview => self.open_place(&Place::Table(TableId(tab.grid.row))),
+            Kind::Overview => self.open_location(&Location::Table(TableId(tab.grid.row))),
             _ => self.overlay = Some(pages::row(tab, &self.engine.profile().schema, &self.look)),
         }
     }
 
     pub(super) fn follow(&mut self) {
         match self.viewer.links(&self.engine).as_slice() {
-            [only] => self.open_place(only),
+            [only] => self.open_location(only),
             several => self.pick(lists::links(several, &self.engine.profile().schema)),
         }
     }
@@ -50,7 +51,7 @@ impl App {
                 self.worker.stop(lane);
             }
             self.loading[slot] = id;
-            // A count that nobody waits for gives way to rows.
+            // Counting the rows is optional, so a request for more rows may cancel it.
             let is_loading = self.worker.awaited().any(|(busy, ..)| busy == lane);
             if let Some(fetch) = wanted.filter(|_| !is_loading) {
                 let request = if lane == Lane::Rows { Request::Rows } else { Request::Query };

@@ -1,5 +1,6 @@
 //! When each command applies, and what it does.
 
+use super::answering::Phase;
 use super::{App, Effect, Pane, Run};
 use crate::db::Progress;
 use crate::tui::command::{Command, Group};
@@ -40,16 +41,17 @@ impl App {
                 (run(|run| run.question().is_some()), "There is no question to answer.")
             }
             Alternatives => (
-                run(|run| run.current) && self.hole_in_view().is_some(),
+                run(Run::is_current) && self.hole_in_view().is_some(),
                 "Choices come once the questions have started.",
             ),
-            Undo | Redo | Answers if run(|run| !run.live) => {
+            Undo | Redo | Answers if run(|run| run.phase == Phase::Detached) => {
                 (false, "Start the sketch again first.")
             }
-            Undo => {
-                (run(|run| !run.answers.is_empty() || !run.current), "There is no answer to undo.")
-            }
-            Redo => (run(|run| run.can_redo || !run.current), "There is no answer to redo."),
+            Undo => (
+                run(|run| !run.answers.is_empty() || !run.is_current()),
+                "There is no answer to undo.",
+            ),
+            Redo => (run(|run| run.can_redo || !run.is_current()), "There is no answer to redo."),
             Answers => (run(|run| !run.answers.is_empty()), "There are no answers yet."),
             Refine => (
                 run(|run| run.answers.iter().any(|answer| answer.yes) && !run.refined.is_empty()),
@@ -57,7 +59,7 @@ impl App {
             ),
             Fix => (run(|run| run.fix().is_some()), "No warning suggests a change."),
             Preview => (
-                run(|run| run.current && run.dead_end().is_none()),
+                run(|run| run.is_current() && run.dead_end().is_none()),
                 "There is no query to preview.",
             ),
             Copy => {
@@ -186,7 +188,7 @@ impl App {
             let stopped = format!("Stopped: {}.", doing.to_lowercase());
             self.worker.stop(lane);
             self.halt_grid(lane, "Stopped. Move the cursor to go on.".into());
-            if lane != Lane::Session || self.run.as_ref().is_some_and(|run| run.current) {
+            if lane != Lane::Session || self.run.as_ref().is_some_and(Run::is_current) {
                 self.say(stopped);
             }
         } else if self.zoomed {
@@ -211,7 +213,9 @@ impl App {
     fn select(&mut self) {
         match self.focus {
             Pane::Viewer => self.open_row(),
-            _ if self.run.as_ref().is_none_or(|run| !run.current) => self.perform(Command::Start),
+            _ if self.run.as_ref().is_none_or(|run| !run.is_current()) => {
+                self.perform(Command::Start)
+            }
             Pane::Holes => self.perform(Command::Alternatives),
             Pane::Sketch | Pane::Question => self.focus = Pane::Viewer,
         }

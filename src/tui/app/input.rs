@@ -189,7 +189,7 @@ impl App {
                 self.act(Act::GoBack(at));
             }
             Choice::Work { work, .. } => self.take_up(work),
-            Choice::Place(place) => self.open_place(&place),
+            Choice::Location(location) => self.open_location(&location),
             Choice::Command(command) => self.perform(command),
         }
     }
@@ -202,7 +202,7 @@ impl App {
             Choice::Alternative(alternative) => {
                 evidence::of_alternative(&self.engine, stepped?, alternative)
             }
-            Choice::Place(place) => Some(place.grid(&self.engine)),
+            Choice::Location(location) => Some(location.grid(&self.engine)),
             _ => None,
         });
     }

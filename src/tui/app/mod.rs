@@ -27,7 +27,7 @@ use crate::{examples, export};
 
 pub use answering::Run;
 
-/// Something that happened.
+/// An event that the app reacts to.
 pub enum Input {
     Terminal(crossterm::event::Event),
     Worker(worker::Event),
@@ -231,7 +231,7 @@ impl App {
 
     /// The next step has been asked for and has not come yet.
     pub fn is_thinking(&self) -> bool {
-        self.worker.is_busy(Lane::Session) && self.run.as_ref().is_some_and(|run| !run.current)
+        self.worker.is_busy(Lane::Session) && self.run.as_ref().is_some_and(|run| !run.is_current())
     }
 
     pub fn is_demo(&self) -> bool {

@@ -1,5 +1,6 @@
 //! What the worker's replies change, and how each failure reaches the screen.
 
+use super::answering::Phase;
 use super::{App, Pane};
 use crate::db;
 use crate::synth::Engine;
@@ -94,7 +95,7 @@ impl App {
                     );
                     // A panic takes the session with it, so only starting again can go on.
                     if let (Some(run), Failure::Bug(_)) = (&mut self.run, &failure) {
-                        (run.live, run.current) = (false, false);
+                        run.phase = Phase::Detached;
                     }
                 }
                 self.complain(self.explain(&failure));
@@ -128,7 +129,7 @@ impl App {
         self.sketch_changed();
         self.say("Opened the database again.");
         if let Some(run) = &mut self.run {
-            (run.live, run.current, run.stepped) = (false, false, None);
+            (run.phase, run.stepped) = (Phase::Detached, None);
             self.worker.stop(Lane::Session);
             self.start();
         }

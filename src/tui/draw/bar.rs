@@ -74,7 +74,7 @@ fn offers(app: &App) -> Vec<Offer> {
         (None, Some(run)) if run.finished().is_some() => {
             usual(&[Fix, Copy, Export, Edit, Undo, New])
         }
-        (None, Some(run)) if run.current => usual(&[Answers, Undo, Edit]),
+        (None, Some(run)) if run.is_current() => usual(&[Answers, Undo, Edit]),
         _ => usual(&[Start, Edit]),
     };
     let first = match app.focus {

@@ -15,7 +15,7 @@ const TURN: &str = " …";
 /// A way to draw. Of those that fit in the fewest rows, the first of `MANNERS` is used.
 #[derive(Clone, Copy)]
 struct Manner {
-    /// Edges carry their columns.
+    /// Each edge is labelled with the columns that it joins.
     labels: bool,
     /// A chain runs along a row, where otherwise each table has its own.
     chains: bool,

@@ -26,7 +26,7 @@ pub struct Body {
     pub lines: Lines,
     /// The rows of each line of the question.
     pub claims: Vec<Range<usize>>,
-    /// The rows more that it would take with another line selected.
+    /// How many more rows the body would take with another line selected.
     pub slack: usize,
     /// A heading and lines that go to the right on a wide screen, and else below if there is room.
     pub extra: Option<(&'static str, Lines)>,
@@ -49,7 +49,7 @@ pub fn body(app: &App, room: usize, side: usize) -> Body {
         .stepped
         .as_ref()
         .map(|stepped| &stepped.step)
-        .filter(|_| run.current || working && !slow)
+        .filter(|_| run.is_current() || working && !slow)
     {
         Some(Step::Question(question)) => asking(app, run, question, room, side),
         Some(Step::Done(finished)) => done(app, run, finished, room, side),

@@ -27,7 +27,7 @@ pub fn type_name(profile: &Profile, column: ColumnId) -> &'static str {
     }
 }
 
-/// On two rows if there are two, and else on one.
+/// The facts about a column, on two rows if there is room and otherwise on one.
 pub fn lines(profile: &Profile, column: ColumnId, look: &Look, rows: usize) -> Lines {
     let (schema, summary, theme) = (&profile.schema, profile.summary(column), &look.theme);
     let about = schema.column(column);

@@ -112,9 +112,9 @@ struct Border<'a> {
     look: &'a Look,
     focused: bool,
     title: Line<'a>,
-    /// At the top right.
+    /// The text at the top right of the border.
     aside: Line<'a>,
-    /// At the bottom right.
+    /// The text at the bottom right of the border.
     foot: Line<'a>,
 }
 
@@ -139,7 +139,7 @@ impl<'a> Border<'a> {
         Self { foot: foot.into(), ..self }
     }
 
-    /// Returns the room inside.
+    /// Draws the border, and returns the area inside it.
     fn draw(self, buffer: &mut Buffer, area: Rect) -> Rect {
         let theme = &self.look.theme;
         let (kind, edge, ink) = match self.focused {

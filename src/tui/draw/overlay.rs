@@ -76,7 +76,7 @@ fn draw_input(frame: &mut Frame, area: Rect, input: &TextBox, look: &Look) {
     frame.set_cursor_position((area.x + cells(column + 2).min(area.width), area.y));
 }
 
-/// Returns how many of its rows are in view.
+/// Draws the page, and returns how many of its rows are in view.
 fn draw_page(buffer: &mut Buffer, screen: Rect, page: &mut Page, look: &Look) -> usize {
     let width = screen.width.min(110);
     let room = usize::from(width - SIDES);
@@ -230,7 +230,9 @@ fn draw_preview(
                 code(text, &[], engine.catalog().dialect, look, room),
             )
         }
-        Some(Choice::Place(place)) => (place.title(&engine.profile().schema), Lines::new()),
+        Some(Choice::Location(location)) => {
+            (location.title(&engine.profile().schema), Lines::new())
+        }
         Some(Choice::Command(_)) | None => Default::default(),
     };
     let rest = below(place, lines.len());

@@ -8,7 +8,8 @@ use ratatui::text::{Line, Span};
 use unicode_segmentation::UnicodeSegmentation;
 use unicode_width::UnicodeWidthStr;
 
-use crate::sketch::{self, Dialect};
+use crate::dialect::Dialect;
+use crate::sketch;
 use crate::synth::Mark;
 use crate::text::harmless;
 use crate::tui::editor::wrap;
@@ -117,7 +118,7 @@ pub fn abridged(mut lines: Lines, most: usize) -> Lines {
 }
 
 /// A sketch or SQL in colour. Each filling has its hole's colour, and a new one is underlined.
-pub fn code(text: &str, marks: &[Mark], dialect: Dialect, look: &Look, room: usize) -> Lines {
+pub fn code(text: &str, marks: &[Mark], dialect: &dyn Dialect, look: &Look, room: usize) -> Lines {
     let stretches = sketch::highlight(text, dialect)
         .into_iter()
         .map(|(span, kind)| (span, look.stretch(&kind)));

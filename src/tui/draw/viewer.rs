@@ -80,7 +80,7 @@ fn strip(area: Rect, app: &mut App) -> Line<'static> {
     strip
 }
 
-/// Returns what to say of the rows out of view.
+/// Draws the SQL, and returns a note on the rows that are out of view.
 fn draw_sql(buffer: &mut Buffer, place: Rect, app: &mut App) -> String {
     let (text, marks) =
         match app.run.as_ref().and_then(|run| run.stepped.as_ref()).map(|stepped| &stepped.step) {

@@ -9,7 +9,7 @@ use crate::synth::{Alternative, Answer};
 use crate::text::chance;
 use crate::tui::command::{Command, Group};
 use crate::tui::look::Look;
-use crate::tui::viewer::{Place, cell_text};
+use crate::tui::viewer::{Location, cell_text};
 use crate::tui::words::{counted, subject};
 use crate::worker::Hit;
 
@@ -51,18 +51,20 @@ pub fn tables(profile: &Profile) -> Picker {
             RowCount::Exact(rows) => format!("{kind}, {}", counted(rows, "row")),
             RowCount::About(rows) => format!("{kind}, about {}", counted(rows, "row")),
         };
-        Item::new(&table.name, detail, Choice::Place(Place::Table(id)))
+        Item::new(&table.name, detail, Choice::Location(Location::Table(id)))
     });
     let columns = schema.column_ids().map(|id| {
         let detail = schema.column(id).declared.to_lowercase();
-        Item::new(schema.label(id), detail, Choice::Place(Place::Column(id, None)))
+        Item::new(schema.label(id), detail, Choice::Location(Location::Column(id, None)))
     });
     Picker::new(List::Other, "Tables and columns", tables.chain(columns).collect())
 }
 
-pub fn links(places: &[Place], schema: &Schema) -> Picker {
-    let item = |place: &Place| Item::new(place.title(schema), "", Choice::Place(place.clone()));
-    Picker::new(List::Other, "Follow the key to", places.iter().map(item).collect())
+pub fn links(locations: &[Location], schema: &Schema) -> Picker {
+    let item = |location: &Location| {
+        Item::new(location.title(schema), "", Choice::Location(location.clone()))
+    };
+    Picker::new(List::Other, "Follow the key to", locations.iter().map(item).collect())
 }
 
 pub fn hit(hit: Hit, schema: &Schema) -> Item {
@@ -71,7 +73,7 @@ pub fn hit(hit: Hit, schema: &Schema) -> Item {
         Some(example) => format!("part of {rows}: {}", cell_text(example)),
         None => format!("in {rows}"),
     };
-    let choice = Choice::Place(Place::Column(hit.column, Some(hit.test)));
+    let choice = Choice::Location(Location::Column(hit.column, Some(hit.test)));
     Item { rank: u8::from(!hit.exact), ..Item::new(schema.label(hit.column), detail, choice) }
 }
 

@@ -117,7 +117,7 @@ impl Prompt {
     }
 }
 
-/// What a yes does.
+/// The action that waits for the user to confirm it.
 pub enum Deed {
     Resume(Work),
     Overwrite(Purpose, PathBuf),

@@ -6,14 +6,14 @@ use nucleo_matcher::{Config, Matcher, Utf32Str};
 use super::super::command::Command;
 use super::super::editor::TextBox;
 use super::super::motion::Motion;
-use super::super::viewer::{Grid, Place};
+use super::super::viewer::{Grid, Location};
 use crate::store::Work;
 use crate::synth::{Alternative, Answer};
 
 /// Which list it is, where that changes what its keys do or who fills it.
 #[derive(PartialEq)]
 pub enum List {
-    /// For the hole of this name.
+    /// The choices for the hole of this name.
     Alternatives(String),
     Answers,
     History,
@@ -26,7 +26,7 @@ pub enum Choice {
     Alternative(Box<Alternative>),
     Answer(usize, Answer),
     Work { work: Work, sql: Option<String> },
-    Place(Place),
+    Location(Location),
     Command(Command),
 }
 

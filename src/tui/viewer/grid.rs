@@ -38,7 +38,7 @@ pub struct Heading {
 
 #[derive(Default)]
 pub struct Grid {
-    /// Tells a page that arrives whose it is.
+    /// Identifies the grid, so that a page of rows reaches the one that asked for it.
     pub id: u64,
     pub query: Option<Query>,
     pub marks: Vec<Mark>,
@@ -48,7 +48,7 @@ pub struct Grid {
     /// Its columns come from more than one table.
     pub spans_tables: bool,
     pub rows: Vec<Vec<Value>>,
-    /// How many of the first rows are there for matching.
+    /// How many rows were brought to the top because they match the sketch.
     matching: usize,
     fetched: u64,
     bytes: usize,

@@ -3,10 +3,10 @@
 
 pub mod evidence;
 mod grid;
-mod place;
+mod location;
 
 pub use grid::{Grid, Heading, Mark, cell_text};
-pub use place::Place;
+pub use location::Location;
 
 use crate::db::{ColumnId, RowCount, TableId, Value};
 use crate::synth::{Claim, Engine, Step};
@@ -22,7 +22,7 @@ pub enum Kind {
     Sql,
     /// The rows of the likeliest query.
     Preview,
-    /// The rows of the finished one.
+    /// The rows of the finished query.
     Result,
     /// Opened by the user, from the tab at this position.
     Opened(usize),
@@ -162,7 +162,7 @@ impl Viewer {
 
     /// Where the cell under the cursor leads: to the row that it refers to, or else to the rows
     /// of each table that refer to it.
-    pub fn links(&self, engine: &Engine) -> Vec<Place> {
+    pub fn links(&self, engine: &Engine) -> Vec<Location> {
         let grid = &self.tab().grid;
         let (Some(column), Some(row)) = (grid.origin(), grid.rows.get(grid.row)) else {
             return Vec::new();
@@ -176,7 +176,7 @@ impl Viewer {
             let table = schema.column(*there.first().filter(|_| here.contains(&column))?).table;
             let equal =
                 there.iter().zip(here).map(|(there, here)| Some((*there, value(here)?.clone())));
-            Some(Place::Rows(table, equal.collect::<Option<_>>()?))
+            Some(Location::Rows(table, equal.collect::<Option<_>>()?))
         };
         let keys = || schema.keys.iter();
         let up: Vec<_> = keys().filter_map(|key| cross(&key.child, &key.parent)).collect();

@@ -1,7 +1,7 @@
 //! URLs, variables and files, read without connecting to anything.
 
 use super::environment;
-use crate::db::postgres::connect::Connector;
+use crate::db::postgres::connect::Dialer;
 use crate::db::postgres::passfile::password;
 use crate::db::postgres::settings::{Settings, usual_host};
 
@@ -54,7 +54,7 @@ fn mistakes_are_named_without_the_password() {
         ("postgres://bo:secret@db.test?connect_timeout=soon", "connect_timeout"),
         ("postgres://?service=none", "[none]"),
     ] {
-        let made = Settings::read(url, &environment(&[])).and_then(Connector::new);
+        let made = Settings::read(url, &environment(&[])).and_then(Dialer::new);
         let message = made.err().unwrap().to_string();
         assert!(message.contains(cause) && !message.contains("secret"), "{message}");
     }

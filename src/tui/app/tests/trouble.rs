@@ -7,7 +7,7 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 
 use super::*;
-use crate::db::{Budget, Dialect, Probe, Probed, RowSink, Rows, Sample, Schema, TableId};
+use crate::db::{Budget, Probe, Probed, RowSink, Sample, Schema, TableId};
 use crate::tui::app::Effect;
 use crate::tui::command::Command;
 use crate::tui::overlay::{Overlay, Purpose};
@@ -31,7 +31,7 @@ impl Database for Faulty {
     fn identity(&self) -> String {
         self.0.identity()
     }
-    fn dialect(&self) -> Dialect {
+    fn dialect(&self) -> &'static dyn crate::dialect::Dialect {
         self.0.dialect()
     }
     fn schema(&self) -> &Schema {
@@ -48,16 +48,6 @@ impl Database for Faulty {
         sink: &mut dyn RowSink,
     ) -> db::Result<()> {
         self.inner()?.stream(sql, budget, cancel, sink)
-    }
-    fn page(
-        &self,
-        sql: &str,
-        at: u64,
-        most: usize,
-        budget: Budget,
-        cancel: &Cancel,
-    ) -> db::Result<Rows> {
-        self.inner()?.page(sql, at, most, budget, cancel)
     }
     fn sample(&self, table: TableId, rows: usize, cancel: &Cancel) -> db::Result<Sample> {
         self.inner()?.sample(table, rows, cancel)

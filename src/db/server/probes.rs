@@ -1,13 +1,12 @@
 //! Answers probes on the server: by an index, or else in one pass over the rows of a survey.
 //! A test that the server cannot make is made here, on a small sample.
 
-use super::catalog::Storage;
-use super::condition::{condition, literal, lookup};
-use super::pool::{count, field};
+use super::condition::{condition, lookup};
 use super::survey::{Survey, distinct};
+use super::{Storage, count, field};
 use crate::db::{ColumnId, Probe, Probed, Result, Value};
 
-/// Keeps a query within the server's limit of 1,664 columns.
+/// Keeps a query within PostgreSQL's limit of 1,664 columns.
 const PROBES_AT_ONCE: usize = 500;
 /// The rows fetched for tests that the server cannot make.
 const FETCHED: u64 = 2000;
@@ -23,7 +22,7 @@ impl Survey<'_> {
         let mut written: Vec<_> = written
             .filter_map(|(probe, found)| {
                 let (name, class) = self.column(probe.column);
-                Some((probe, condition(&probe.test, &name, class)?, found))
+                Some((probe, condition(self.server, &probe.test, &name, class)?, found))
             })
             .collect();
         for batch in written.chunks_mut(PROBES_AT_ONCE) {
@@ -38,8 +37,9 @@ impl Survey<'_> {
     fn look_up(&self, probe: &Probe, max_rows: u64) -> Result<Option<Probed>> {
         let Storage { sql: table, size, .. } = self.storage;
         let (name, class) = self.column(probe.column);
-        let worthwhile = *size > max_rows && self.database.catalog.indexed.contains(&probe.column);
-        let Some(equal) = lookup(&probe.test, &name, class).filter(|_| worthwhile) else {
+        let worthwhile = *size > max_rows && self.server.catalog().indexed.contains(&probe.column);
+        let Some(equal) = lookup(self.server, &probe.test, &name, class).filter(|_| worthwhile)
+        else {
             return Ok(None);
         };
         let (shown, limit) = (self.shown(probe.column), max_rows.max(1));
@@ -69,11 +69,9 @@ impl Survey<'_> {
         }
         let (passed, totals) = (passed.join(", "), totals.join(", "));
         let (answer, whole) = self.over_rows(&columns, max_rows, |source| {
-            // OFFSET 0 keeps the planner from testing each row twice.
-            let sql = format!(
-                "SELECT count(*), {totals} FROM (SELECT {passed} FROM ({source}) s OFFSET 0) s"
-            );
-            self.ask(&sql, max_rows)
+            // Without the fence the planner would test each row twice.
+            let tested = self.server.fence(&format!("SELECT {passed} FROM ({source}) s"));
+            self.ask(&format!("SELECT count(*), {totals} FROM ({tested}) s"), max_rows)
         })?;
         let Some(row) = answer.iter().flatten().next() else { return Ok(()) };
         for (number, (probe, _, found)) in batch.iter_mut().enumerate() {
@@ -116,24 +114,16 @@ impl Survey<'_> {
         Ok(())
     }
 
-    /// `ANALYZE` has seen rows that a bounded pass did not, above all in a foreign table, of which
+    /// The planner has seen rows that a bounded pass did not, above all in a foreign table, of which
     /// only the start can be read. A value that it kept counts as one hit.
     fn consult_statistics(&self, probes: &[Probe], found: &mut [Probed]) -> Result<()> {
-        let schema = &self.database.catalog.schema;
+        let schema = self.server.schema();
         let mut missed: Vec<_> = probes.iter().zip(found).collect();
         missed.retain(|(_, found)| found.hits == 0 && !found.whole && !self.is_view());
         let columns = distinct(missed.iter().map(|(probe, _)| probe.column));
-        let names: Vec<_> =
-            columns.iter().filter_map(|&id| literal(&schema.column(id).name)).collect();
-        let Some(table) = literal(&self.storage.sql).filter(|_| !names.is_empty()) else {
-            return Ok(());
-        };
-        let sql = format!(
-            "SELECT attname, unnest(most_common_vals::text::text[] || histogram_bounds::text::text[])
-             FROM pg_catalog.pg_stats WHERE attname IN ({}) AND (schemaname, tablename) =
-                ((parse_ident({table}))[1]::name, (parse_ident({table}))[2]::name)",
-            names.join(", ")
-        );
+        let names: Vec<_> = columns.iter().map(|&id| schema.column(id).name.as_str()).collect();
+        let sql = self.server.statistics(self.storage, &names).filter(|_| !names.is_empty());
+        let Some(sql) = sql else { return Ok(()) };
         let kept = self.ask(&sql, 0)?.unwrap_or_default();
         for (probe, found) in missed {
             let own =

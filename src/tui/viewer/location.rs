@@ -6,7 +6,7 @@ use crate::synth::Engine;
 use crate::worker::Query;
 
 #[derive(Clone)]
-pub enum Place {
+pub enum Location {
     Table(TableId),
     /// A column, with the rows that pass the test on top.
     Column(ColumnId, Option<Test>),
@@ -14,7 +14,7 @@ pub enum Place {
     Rows(TableId, Vec<(ColumnId, Value)>),
 }
 
-impl Place {
+impl Location {
     fn table(&self, schema: &Schema) -> TableId {
         match self {
             Self::Table(table) | Self::Rows(table, _) => *table,

@@ -1,6 +1,4 @@
-//! Turns the text that the server sends into values, by the column's type.
-
-use postgres::types::Type;
+//! Turns the text that a server sends into values, by the column's type.
 
 use crate::db::Value;
 
@@ -20,17 +18,6 @@ pub enum Class {
 }
 
 impl Class {
-    pub fn of(oid: u32) -> Self {
-        match Type::from_oid(oid) {
-            Some(Type::INT2 | Type::INT4 | Type::INT8 | Type::OID) => Self::Integer,
-            Some(Type::FLOAT4 | Type::FLOAT8) => Self::Float,
-            Some(Type::NUMERIC) => Self::Numeric,
-            Some(Type::BOOL) => Self::Boolean,
-            Some(Type::BYTEA) => Self::Bytes,
-            _ => Self::Text,
-        }
-    }
-
     pub fn is_number(self) -> bool {
         matches!(self, Self::Integer | Self::Float | Self::Numeric)
     }

@@ -1,0 +1,80 @@
+//! What differs between engines in the text of SQL. Each engine is one file, which must decide
+//! every rule and method here; nothing above this module tests for an engine by name.
+
+mod postgres;
+mod rules;
+mod sqlite;
+
+pub use postgres::Postgres;
+pub use rules::{Case, Rules};
+pub use sqlite::Sqlite;
+
+/// A constant in a sketch or in the SQL that fills it.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Literal {
+    Integer(i64),
+    Real(f64),
+    Text(String),
+}
+
+/// What an engine's refusal of a query is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ErrorKind {
+    /// The query's own words, so it would be refused whichever columns filled its holes.
+    Wording,
+    /// Something that may depend on those columns, such as their types.
+    Columns,
+}
+
+pub trait Dialect: std::fmt::Debug + Sync {
+    fn rules(&self) -> &'static Rules;
+    /// A string constant.
+    fn text(&self, text: &str) -> String;
+    /// A constant that holds the bytes with these hexadecimal digits.
+    fn bytes(&self, hex: &str) -> String;
+    /// The columns that a table function is known to give. `name` is its alias, or else its name.
+    fn function_columns<'a>(&self, function: &str, name: &'a str) -> Vec<&'a str>;
+    fn error_kind(&self, message: &str) -> ErrorKind;
+
+    fn literal(&self, literal: &Literal) -> String {
+        match literal {
+            Literal::Text(text) => self.text(text),
+            number => number.to_string(),
+        }
+    }
+
+    /// A name as SQL, in quotes only where it needs them.
+    fn quote(&self, name: &str) -> String {
+        let rules = self.rules();
+        let plain = |letter: char| match rules.case {
+            Case::Ignored => letter.is_alphanumeric() || letter == '_',
+            Case::FoldedToLower => matches!(letter, 'a'..='z' | '0'..='9' | '_'),
+        };
+        let starts_well = name.starts_with(|first: char| !first.is_numeric());
+        if starts_well && name.chars().all(plain) && !rules.has_keyword(name) {
+            name.to_owned()
+        } else {
+            enclose(name, rules.name_quotes[0].0)
+        }
+    }
+}
+
+/// Puts text between two of these quotes, and doubles each one inside it.
+pub fn enclose(text: &str, quote: char) -> String {
+    format!("{quote}{}{quote}", text.replace(quote, &format!("{quote}{quote}")))
+}
+
+/// The constant as standard SQL, for people to read. Queries use [`Dialect::literal`].
+impl std::fmt::Display for Literal {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Integer(number) => write!(f, "{number}"),
+            Self::Real(number) if number.is_nan() => f.write_str("NULL"),
+            Self::Real(number) if number.is_infinite() => {
+                write!(f, "{}e999", number.signum() * 9.0)
+            }
+            Self::Real(number) => write!(f, "{number:?}"),
+            Self::Text(text) => f.write_str(&enclose(text, '\'')),
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! PostgreSQL's SQL, from version 13 on.
+
+use std::sync::LazyLock;
+
+use super::{Case, Dialect, ErrorKind, Rules, enclose};
+
+/// PostgreSQL's reserved words, with those that may only name a function or a type.
+const RESERVED: &str = "all analyse analyze and any array as asc asymmetric \
+    authorization binary both case cast check collate collation column concurrently constraint \
+    create cross current_catalog current_date current_role current_schema current_time \
+    current_timestamp current_user default deferrable desc distinct do else end except false \
+    fetch for foreign freeze from full grant group having ilike in initially inner intersect into \
+    is isnull join lateral leading left like limit localtime localtimestamp natural not notnull \
+    null offset on only or order outer overlaps placing primary references returning right select \
+    session_user similar some symmetric system_user table tablesample then to trailing true union \
+    unique user using variadic verbose when where window with";
+
+/// The other words that PostgreSQL's own `quote_ident` quotes.
+const OTHER: &str = "between bigint bit boolean char character coalesce dec decimal \
+    exists extract float greatest grouping inout int integer interval json json_array \
+    json_arrayagg json_exists json_object json_objectagg json_query json_scalar json_serialize \
+    json_table json_value least merge_action national nchar none normalize nullif numeric out \
+    overlay position precision real row setof smallint substring time timestamp treat trim values \
+    varchar xmlattributes xmlconcat xmlelement xmlexists xmlforest xmlnamespaces xmlparse xmlpi \
+    xmlroot xmlserialize xmltable";
+
+static RULES: LazyLock<Rules> = LazyLock::new(|| Rules {
+    name: "PostgreSQL",
+    case: Case::FoldedToLower,
+    name_quotes: &[('"', '"')],
+    string_prefixes: &[("x'", false), ("b'", false), ("n'", false), ("u&'", false), ("e'", true)],
+    dollar_quotes: true,
+    parameter_signs: &['$'],
+    nested_comments: true,
+    reserved: RESERVED.split(' ').collect(),
+    keywords: OTHER.split(' ').collect(),
+    keyword_values: &["current_role", "current_schema", "system_user"],
+    expressions: &sqlparser::dialect::PostgreSqlDialect {},
+    extensions: &["lateral", "only", "fetch", "ilike", "::"],
+    bracketed_queries: true,
+    string_aliases: false,
+    reserved_aliases: true,
+    free_type_names: false,
+    typed_strings: true,
+    strings_adopt_types: true,
+    like_ignores_case: false,
+    like_escape: Some('\\'),
+    implicit_recursion: false,
+    aliases_in_expressions: false,
+    subqueries_need_aliases: true,
+    calls_name_columns: true,
+    hidden_columns: &["ctid", "xmin", "xmax", "cmin", "cmax", "tableoid"],
+    row_values: true,
+    default_schema: "public",
+});
+
+#[derive(Debug)]
+pub struct Postgres;
+
+impl Dialect for Postgres {
+    fn rules(&self) -> &'static Rules {
+        &RULES
+    }
+
+    fn text(&self, text: &str) -> String {
+        // Only after an E does a backslash read the same whatever `standard_conforming_strings` is.
+        let prefix = if text.contains('\\') { "E" } else { "" };
+        format!("{prefix}{}", enclose(&text.replace('\\', r"\\"), '\''))
+    }
+
+    fn bytes(&self, hex: &str) -> String {
+        format!("decode('{hex}', 'hex')")
+    }
+
+    fn function_columns<'a>(&self, function: &str, name: &'a str) -> Vec<&'a str> {
+        if function.contains("_each") { vec!["key", "value"] } else { vec![name] }
+    }
+
+    fn error_kind(&self, message: &str) -> ErrorKind {
+        if message.contains("syntax error") { ErrorKind::Wording } else { ErrorKind::Columns }
+    }
+}
