@@ -33,6 +33,7 @@ mod store;
 mod synth;
 mod text;
 mod tui;
+mod words;
 mod worker;
 
 /// The `icicle` binary's `main`, which is not part of the library's interface.
@@ -40,6 +41,9 @@ mod worker;
 pub use cli::main as command_line;
 pub use db::{Cancel, Error as DatabaseError, Rows, Source, Value};
 pub use sketch::{Diagnostic, HoleKind, Span};
+/// The `main` of the `fit` example, which is not part of it either.
+#[doc(hidden)]
+pub use synth::fit::main as fit_weights;
 pub use synth::{
     Alternative, Answer, Claim, DeadEnd, EdgeView, Engine, Error, Finished, HintScore, HoleView,
     JoinView, Line, Mark, Marked, Question, Review, Session, Settings, Step, Strategy, TableRef,

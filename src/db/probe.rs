@@ -54,13 +54,6 @@ impl Comparison {
     }
 }
 
-impl Value {
-    /// Compares text with text by code point, and anything else as numbers, which text may spell.
-    pub(crate) fn compare(&self, other: &Value) -> Option<Ordering> {
-        order(self.cell(), other.cell())
-    }
-}
-
 fn order(left: Cell, right: Cell) -> Option<Ordering> {
     match (left, right) {
         (Cell::Text(left), Cell::Text(right)) => Some(left.cmp(right)),

@@ -1,7 +1,8 @@
 //! Finds the columns by which people know a table's rows, such as a name or a title.
 
-use super::{Kind, Profile, words};
+use super::{Kind, Profile};
 use crate::db::{ColumnId, TableId};
+use crate::words::words;
 
 const NAME_WORDS: [&str; 7] =
     ["name", "title", "fname", "lname", "firstname", "lastname", "surname"];

@@ -1,7 +1,6 @@
 //! How much a text looks like a column's values, for constants that no scan has found.
 
-use super::Profile;
-use crate::db::{ColumnId, Value};
+use crate::db::Value;
 
 /// Sampled values that a text is compared with.
 const COMPARED: usize = 60;
@@ -15,9 +14,8 @@ pub struct Likeness {
     pub overlap: f64,
 }
 
-impl Profile {
-    pub fn likeness(&self, column: ColumnId, text: &str) -> Likeness {
-        let values = self.values(column);
+impl Likeness {
+    pub fn of(text: &str, values: &[Value]) -> Self {
         let texts = values
             .iter()
             .step_by(values.len().div_ceil(COMPARED).max(1))
@@ -31,7 +29,7 @@ impl Profile {
             alike += usize::from(form(text).eq(form(value)));
             longest = longest.max(start + end);
         }
-        Likeness {
+        Self {
             form: alike as f64 / seen.max(1) as f64,
             overlap: (longest as f64 / text.len().max(4) as f64).min(1.0),
         }

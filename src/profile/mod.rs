@@ -5,7 +5,6 @@ mod keys;
 mod labels;
 mod likeness;
 mod summary;
-mod words;
 
 use std::sync::Arc;
 
@@ -13,8 +12,8 @@ use crate::db::{self, Cancel, ColumnId, Database, RowCount, Sample, Schema, Tabl
 
 pub use findings::{DEEPEST, Findings};
 pub use labels::labels;
+pub use likeness::Likeness;
 pub use summary::{Kind, Summary, is_date};
-pub use words::words;
 
 /// Rows sampled from each table.
 const SAMPLE_ROWS: usize = 600;

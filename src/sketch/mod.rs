@@ -10,6 +10,7 @@ mod filling;
 mod highlight;
 mod lexer;
 mod limits;
+mod lookup;
 mod model;
 mod pattern;
 mod plan;

@@ -2,23 +2,13 @@
 
 use std::sync::Arc;
 
-use super::world::World;
-use super::{Session, Settings};
+use super::query::Context;
+use super::session::Session;
+use super::solver::Error;
+use super::world::{Settings, World};
 use crate::db::{self, Budget, Cancel, Database, Rows, Source};
 use crate::profile::Profile;
 use crate::sketch::{Catalog, Diagnostic, Sketch};
-
-/// Why a session could not start or go on.
-#[derive(Clone, Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    /// The sketch has a mistake, or the database refuses the query that it makes.
-    #[error(transparent)]
-    Sketch(#[from] Diagnostic),
-    /// The database could not be read, or the work was cancelled.
-    #[error(transparent)]
-    Database(#[from] db::Error),
-}
 
 /// An open database, profiled and ready for sketches. Clones share it.
 #[derive(Clone)]
@@ -57,6 +47,6 @@ impl Engine {
 
     /// Reads a sketch. This is quick: the work begins with [`Session::step`].
     pub fn start(&self, sketch: &str) -> Result<Session, Diagnostic> {
-        Ok(Session::new(self.world.clone(), Sketch::parse(sketch, self.catalog())?))
+        Ok(Session::new(Context::new(self.world.clone(), Sketch::parse(sketch, self.catalog())?)))
     }
 }

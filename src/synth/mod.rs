@@ -1,31 +1,45 @@
-//! From a sketch to its query: the join graph, refinements, scoring, completions, the choice of
-//! questions, and the `Session` that holds the answers.
+//! From a sketch to its query. The modules are layers, each of which uses only those before it:
+//! `world`, `query`, `answers`, `model`, `search`, `ask`, `check`, `view`, `solver`, `session`, `engine`,
+//! `fit`.
 
-mod alternatives;
+/// Lets ids index the vectors that hold one item for each.
+macro_rules! index_by {
+    ($($id:ty),+) => {$(
+        index_by!(@ $id: Vec<T>);
+        index_by!(@ $id: [T]);
+    )+};
+    (@ $id:ty: $list:ty) => {
+        impl<T> std::ops::Index<$id> for $list {
+            type Output = T;
+            fn index(&self, id: $id) -> &T {
+                &self[id.0]
+            }
+        }
+        impl<T> std::ops::IndexMut<$id> for $list {
+            fn index_mut(&mut self, id: $id) -> &mut T {
+                &mut self[id.0]
+            }
+        }
+    };
+}
+
+mod answers;
 mod ask;
-mod claim;
-mod completion;
+mod check;
 mod engine;
-mod filling;
-mod graph;
-mod ledger;
+pub mod fit;
 mod model;
-mod present;
-mod refinement;
-mod review;
-mod revise;
+mod query;
 mod search;
 mod session;
-mod settings;
 mod solver;
-mod step;
-mod tree;
-mod trouble;
-mod values;
+mod view;
 mod world;
 
-pub use claim::{Answer, Claim, TableRef};
-pub use engine::{Engine, Error};
+pub use answers::{Answer, Claim, TableRef};
+pub use check::{DeadEnd, HintScore, Review, Warning};
+pub use engine::Engine;
 pub use session::Session;
-pub use settings::{Settings, Strategy};
-pub use step::*;
+pub use solver::Error;
+pub use view::step::*;
+pub use world::{Settings, Strategy};

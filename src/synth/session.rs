@@ -3,15 +3,14 @@
 
 use std::sync::Arc;
 
-use super::claim::Sorted;
-use super::filling::filling;
-use super::ledger::{Ledger, hole_named, source_named};
+use super::answers::{self, Answer, Assertion, Claim, Ledger, Sorted, with_premises};
+use super::check::{Review, review};
 use super::model::expectations;
-use super::review::review;
-use super::solver::{Solver, State};
-use super::values::value_column;
-use super::world::World;
-use super::{Alternative, Answer, Claim, Error, HoleView, Question, Review, Step, revise};
+use super::query::{Context, Refinement};
+use super::search::offers;
+use super::solver::{Error, Solver, State};
+use super::view::step::{Alternative, HoleView, Step};
+use super::view::value_alternative;
 use crate::db::{Cancel, ColumnId, Test};
 use crate::sketch::{HoleId, HoleKind, Sketch};
 
@@ -26,12 +25,22 @@ pub struct Session {
 }
 
 impl Session {
-    pub(super) fn new(world: Arc<World>, sketch: Sketch) -> Self {
-        Self { solver: Solver::new(world, sketch), answers: Vec::new(), undone: Vec::new() }
+    pub(super) fn new(context: Context) -> Self {
+        let evidence = context.world.settings.strategy.evidence();
+        let solver = Solver::new(Arc::new(context), evidence);
+        Self { solver, answers: Vec::new(), undone: Vec::new() }
+    }
+
+    fn context(&self) -> &Context {
+        &self.solver.context
     }
 
     pub(crate) fn sketch(&self) -> &Sketch {
-        &self.solver.sketch
+        &self.context().sketch
+    }
+
+    fn accepted(&self) -> Refinement {
+        Ledger::replay(self.context(), &self.answers).0.accepted
     }
 
     /// The next question, or the end. It is remembered, so asking again or after an undo is free.
@@ -44,14 +53,10 @@ impl Session {
         self.solver.state(&self.answers, cancel)
     }
 
-    /// The question that `step` last gave, if it is still open.
-    fn asked(&self) -> Option<(&State, &Question)> {
-        let state = self.solver.known(&self.answers)?;
-        if let Step::Question(question) = &state.step { Some((state, question)) } else { None }
-    }
-
+    /// An answer to the question that `step` last gave, if that is still open.
     fn reply(&self, yes: bool) -> Option<Answer> {
-        self.asked().map(|(_, question)| Answer { yes, claims: question.claims() })
+        let state = self.solver.known(&self.answers).filter(|state| !state.asked.is_empty())?;
+        Some(Answer { yes, claims: self.context().claims(&state.asked) })
     }
 
     /// Works out the step after a yes and after a no, so that either comes at once.
@@ -83,10 +88,10 @@ impl Session {
 
     /// Rejects one line of the current question and says nothing of the others.
     pub fn reject_line(&mut self, line: usize) -> bool {
-        self.record(self.asked().map(|(state, question)| Answer {
-            yes: false,
-            claims: state.presenter().in_context(&question.claims(), line),
-        }))
+        let Some(state) = self.solver.known(&self.answers) else { return false };
+        let next = state.ledger.accepted.with(&state.asked, self.context());
+        let claims = self.context().claims(&with_premises(&state.asked, line, &next));
+        self.record(Some(Answer { yes: false, claims }))
     }
 
     /// Settles a hole outright, in place of whatever it was settled as before.
@@ -96,12 +101,12 @@ impl Session {
         let fits = |before: &[Answer]| {
             let answers =
                 [before, &[Answer { yes: true, claims: alternative.claims.clone() }]].concat();
-            let sorted = Ledger::replay(&self.solver.world, &self.solver.sketch, &answers).1;
+            let sorted = Ledger::replay(self.context(), &answers).1;
             (sorted.kept.last() == answers.last()).then_some(sorted.kept)
         };
         // A column from outside a finished join opens the join again.
         if let (None, Claim::Column { within: Some(join), .. }) = (fits(&before), first) {
-            before = revise::unfinish(&before, join);
+            before = answers::unfinish(&before, join);
         }
         let Some(mut answers) = fits(&before) else { return false };
         let chosen = answers.pop();
@@ -111,10 +116,9 @@ impl Session {
 
     /// The answers from which a hole's alternatives are listed: if it is settled, those without it.
     fn reopened(&self, hole: &str) -> Vec<Answer> {
-        let (sketch, accepted) = (self.sketch(), self.solver.ledger(&self.answers).accepted);
-        let is_open =
-            source_named(sketch, hole).is_some_and(|source| !accepted.parts[source.0].complete);
-        if is_open { self.answers.clone() } else { revise::reopen(&self.answers, hole) }
+        let source = self.sketch().source_named(hole);
+        let is_open = source.is_some_and(|source| !self.accepted().parts[source].complete);
+        if is_open { self.answers.clone() } else { answers::reopen(&self.answers, hole) }
     }
 
     /// Takes back the last answer. False if there is none.
@@ -139,7 +143,7 @@ impl Session {
 
     /// Takes back one answer and keeps the later ones. Returns what no longer applies without it.
     pub fn withdraw(&mut self, answer: usize) -> Vec<Answer> {
-        self.adopt(revise::withdraw(&self.answers, answer))
+        self.adopt(answers::withdraw(&self.answers, answer))
     }
 
     fn adopt(&mut self, sorted: Sorted) -> Vec<Answer> {
@@ -149,16 +153,15 @@ impl Session {
     /// Replaces the answers with those of an earlier session on the same sketch. Returns the
     /// answers, or the parts of them, that do not apply, as after a change of schema.
     pub fn restore(&mut self, answers: &[Answer]) -> Vec<Answer> {
-        let sorted = Ledger::replay(&self.solver.world, &self.solver.sketch, answers).1;
+        let sorted = Ledger::replay(self.context(), answers).1;
         (self.answers, self.undone) = (sorted.kept, Vec::new());
         sorted.dropped
     }
 
     /// Like [`restore`](Self::restore), for answers to `before`, of which this sketch is an edit.
     pub fn carry_over(&mut self, before: &str, answers: &[Answer]) -> Vec<Answer> {
-        let world = &self.solver.world;
-        match Sketch::parse(before, &world.catalog) {
-            Ok(old) => self.adopt(revise::carry_over(answers, &old, self.sketch(), world)),
+        match Sketch::parse(before, &self.context().world.catalog) {
+            Ok(old) => self.adopt(answers::carry_over(answers, &old, self.context())),
             Err(_) => self.restore(answers),
         }
     }
@@ -166,37 +169,29 @@ impl Session {
     /// The user's holes, in the sketch's order.
     pub fn holes(&mut self, cancel: &Cancel) -> Result<Vec<HoleView>, Error> {
         let state = self.state(cancel)?;
-        let mut views = state.presenter().holes(&state.posterior);
-        for view in views.iter_mut().filter(|view| !view.settled) {
-            if let Some(hole) = hole_named(self.sketch(), &view.name, HoleKind::Value) {
-                view.candidates = self
-                    .solver
-                    .offers(&state.ledger, hole, cancel)?
-                    .into_iter()
-                    .take(3)
-                    .map(|offer| (offer.label, offer.chance))
-                    .collect();
-            }
-        }
-        Ok(views)
+        let view = |hole: HoleId| {
+            let is_open = state.ledger.accepted.values[hole].is_none();
+            let offers = is_open.then(|| offers(&state.model, &state.ledger, hole, cancel));
+            Ok(state.presenter().hole(hole, &offers.transpose()?.unwrap_or_default()))
+        };
+        let sketch = self.sketch();
+        sketch.hole_ids().filter(|&hole| sketch.holes[hole].named.is_none()).map(view).collect()
     }
 
     /// The ways to settle a hole, likeliest first. For a table hole each is a whole join.
     pub fn alternatives(&mut self, hole: &str, cancel: &Cancel) -> Result<Vec<Alternative>, Error> {
         let state = self.solver.state(&self.reopened(hole), cancel)?;
-        let (sketch, presenter) = (&state.model.sketch, state.presenter());
-        Ok(
-            match (
-                source_named(sketch, hole),
-                hole_named(sketch, hole, HoleKind::Column),
-                hole_named(sketch, hole, HoleKind::Value),
-            ) {
-                (Some(source), ..) => presenter.join_alternatives(source, &state.posterior),
-                (_, Some(hole), _) => presenter.column_alternatives(hole, &state.posterior),
-                (.., Some(hole)) => self.solver.offers(&state.ledger, hole, cancel)?,
-                _ => Vec::new(),
-            },
-        )
+        let (model, sketch) = (&state.model, self.sketch());
+        Ok(if let Some(source) = sketch.source_named(hole) {
+            state.presenter().join_alternatives(source)
+        } else if let Some(hole) = sketch.hole_named(hole, HoleKind::Column) {
+            state.presenter().term_alternatives(hole)
+        } else if let Some(hole) = sketch.hole_named(hole, HoleKind::Value) {
+            let offers = offers(model, &state.ledger, hole, cancel)?.into_iter();
+            offers.map(|offer| value_alternative(model, offer)).collect()
+        } else {
+            Vec::new()
+        })
     }
 
     /// The likeliest query as things stand. Nobody has confirmed it.
@@ -206,62 +201,48 @@ impl Session {
 
     /// The likeliest query if the answer to the current question is yes.
     pub fn best_if_accepted(&mut self, cancel: &Cancel) -> Result<Option<String>, Error> {
-        self.state(cancel)?;
-        self.sql_of_likeliest(
-            &self.reply(true).map_or_else(Vec::new, |answer| answer.claims),
-            cancel,
-        )
+        let state = self.state(cancel)?;
+        self.sql_of_likeliest(&state.asked, cancel)
     }
 
     fn sql_of_likeliest(
         &mut self,
-        assumed: &[Claim],
+        assumed: &[Assertion],
         cancel: &Cancel,
     ) -> Result<Option<String>, Error> {
-        let state = self.state(cancel)?;
-        Ok(self
-            .solver
-            .likeliest(&state, assumed, cancel)?
-            .map(|whole| state.presenter().finished(&whole).sql))
+        let likeliest = self.state(cancel)?.likeliest(assumed, cancel)?;
+        Ok(likeliest.map(|query| self.context().sql(&query).text))
     }
 
     /// The sketch with everything accepted written into it.
     pub fn refined_sketch(&self) -> String {
-        let (world, accepted) = (&self.solver.world, self.solver.ledger(&self.answers).accepted);
-        self.sketch().to_sketch(&filling(world, self.sketch(), &accepted), &world.catalog).text
+        self.context().refined(&self.accepted()).text
     }
 
     /// Runs the finished query, within a budget, for warnings and the exact scores of its hints.
     /// Empty until the query is finished.
     pub fn review(&mut self, cancel: &Cancel) -> Result<Review, Error> {
         let state = self.state(cancel)?;
-        let Step::Done(finished) = &state.step else { return Ok(Review::default()) };
-        Ok(review(&state.model, &state.ledger.accepted, &finished.sql, cancel)?)
+        let Step::Done(_) = &state.step else { return Ok(Review::default()) };
+        Ok(review(&state.model, &state.ledger.accepted, cancel)?)
     }
 
     /// Like [`review`](Self::review), for the query that [`best`](Self::best) gives.
     pub fn review_best(&mut self, cancel: &Cancel) -> Result<Review, Error> {
         let state = self.state(cancel)?;
-        let Some(whole) = self.solver.likeliest(&state, &[], cancel)? else {
-            return Ok(Review::default());
-        };
-        Ok(review(&state.model, &whole, &state.presenter().finished(&whole).sql, cancel)?)
+        let Some(query) = state.likeliest(&[], cancel)? else { return Ok(Review::default()) };
+        Ok(review(&state.model, &query, cancel)?)
     }
 
     /// What the sketch's constants and hints expect of a hole's values, to mark rows that match.
     pub(crate) fn expectations(&self, hole: &str) -> Vec<Test> {
-        hole_named(self.sketch(), hole, HoleKind::Column)
-            .map_or_else(Vec::new, |hole| expectations(self.sketch(), HoleId(hole)))
+        let hole = self.sketch().hole_named(hole, HoleKind::Column);
+        hole.map_or_else(Vec::new, |hole| expectations(self.sketch(), hole))
     }
 
     /// The column that a value hole's values come from, once that is settled.
     pub(crate) fn value_column(&self, hole: &str) -> Option<ColumnId> {
-        let hole = &self.sketch().holes[hole_named(self.sketch(), hole, HoleKind::Value)?];
-        value_column(
-            &self.solver.world,
-            self.sketch(),
-            &self.solver.ledger(&self.answers).accepted,
-            hole,
-        )
+        let (context, hole) = (self.context(), self.sketch().hole_named(hole, HoleKind::Value)?);
+        Some(context.terms.column(context.value_term(hole, &self.accepted())?))
     }
 }

@@ -1,8 +1,10 @@
 //! The engine, through the library's public interface.
 
 mod answers;
+mod experiment;
 mod paper;
 mod queries;
+mod questions;
 mod theorems;
 mod user;
 mod warnings;

@@ -2,7 +2,7 @@
 //! `reporter_user_id` is the stem `reporter user` and the marker `id`; `aid` is `a` and `id`.
 
 use crate::db::{Schema, Table};
-use crate::profile::words;
+use crate::words::words;
 
 /// A word that marks a column as a key, the surest kind first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

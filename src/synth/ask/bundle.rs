@@ -3,9 +3,10 @@
 
 use std::collections::HashSet;
 
-use super::Judge;
 use super::draft::{Draft, Item};
-use crate::synth::claim::Claim;
+use super::judge::Judge;
+use crate::synth::answers::{Assertion, Ledger};
+use crate::synth::model::Model;
 use crate::synth::search::Posterior;
 
 /// What reading one table or column of a refused question costs, in questions.
@@ -25,7 +26,7 @@ const PATIENCE: usize = 10;
 #[derive(Clone, Copy, Default)]
 struct Side {
     mass: f64,
-    /// The sum of share times the log of the completion's own chance.
+    /// The sum of each share times the log of the completion's own chance, which gives the entropy.
     surprise: f64,
     /// The log of its likeliest completion's chance.
     top: Option<f64>,
@@ -33,11 +34,15 @@ struct Side {
 
 impl Side {
     /// About how much work it takes to finish from here, with `unread` tables and columns to go.
+    ///
+    /// It is the cheaper of two plans. *Halving* takes a question for each bit of entropy, and half
+    /// a question to confirm the end; each wastes about one item of reading. *Guessing* asks the
+    /// likeliest completion whole, and if that is refused, wastes all of its reading and halves the
+    /// others. Their entropy follows from the whole's: `H = H(first) + (1 - first) H(others)`.
     fn work(self, unread: f64) -> f64 {
         let Some(top) = self.top.filter(|_| self.mass > 0.0) else { return 0.0 };
         let bits = ((self.mass.ln() - self.surprise / self.mass) / std::f64::consts::LN_2).max(0.0);
         let first = (top.exp() / self.mass).clamp(1e-9, 1.0 - 1e-9);
-        // Halving takes a question a bit, and half a question is saved by a lucky last guess.
         let halving = |bits: f64| (bits + 0.5) * (1.0 + READING);
         let others =
             (bits + first * first.log2() + (1.0 - first) * (1.0 - first).log2()) / (1.0 - first);
@@ -52,7 +57,8 @@ struct Chooser<'a> {
 }
 
 impl Chooser<'_> {
-    /// The work to expect in all if a draft is asked, given the completions that would say yes.
+    /// The work to expect in all if a draft is asked, given the completions that would say yes: the
+    /// question itself, then the work left after each answer by its chance. A no wastes the reading.
     fn cost(&self, draft: &Draft, agrees: &[bool], finishes: bool) -> f64 {
         let mut sides = [Side::default(); 2];
         for (completion, &agrees) in self.posterior.completions.iter().zip(agrees) {
@@ -79,14 +85,8 @@ impl Chooser<'_> {
             let agrees = judge.roughly(&best.1);
             let longer = best.1.open().into_iter().map(|item| {
                 let draft = best.1.clone().with(item);
-                (
-                    self.cost(
-                        &draft,
-                        &judge.narrowed(agrees.clone(), &draft.facts[best.1.facts.len()..]),
-                        false,
-                    ),
-                    draft,
-                )
+                let agrees = judge.narrowed(agrees.clone(), &draft.facts[best.1.facts.len()..]);
+                (self.cost(&draft, &agrees, false), draft)
             });
             match longer.min_by(|a, b| a.0.total_cmp(&b.0)) {
                 Some(longer) if longer.0 < best.0 - 1e-3 => best = longer,
@@ -97,14 +97,12 @@ impl Chooser<'_> {
     }
 }
 
-pub fn choose(judge: &mut Judge, posterior: &Posterior) -> Vec<Claim> {
-    let (model, ledger) = (judge.model, judge.ledger);
-    let blanks: Vec<Draft> = posterior
-        .completions
-        .iter()
-        .take(SINGLES_FROM)
-        .map(|completion| Draft::new(model, &ledger.accepted, completion))
-        .collect();
+/// Costs single claims and whole joins, grows the best of them into bundles, and compares those
+/// with asking the likeliest completion whole.
+pub fn choose(model: &Model, ledger: &Ledger, posterior: &Posterior) -> Vec<Assertion> {
+    let judge = &mut Judge::new(model, ledger, &posterior.completions);
+    let likeliest = posterior.completions.iter().take(SINGLES_FROM);
+    let blanks: Vec<Draft> = likeliest.map(|completion| judge.blank(completion)).collect();
     let Some(whole) = blanks.first().map(|blank| blank.clone().whole()) else { return Vec::new() };
     let chooser = Chooser { posterior, unread: whole.reading as f64 };
     let mut seen = HashSet::new();
@@ -140,5 +138,5 @@ pub fn choose(judge: &mut Judge, posterior: &Posterior) -> Vec<Claim> {
             && !draft.items.iter().any(|item| matches!(item, Item::More(_)));
         (chooser.cost(&draft, &judge.exactly(&draft), finishes), draft)
     });
-    costed.min_by(|a, b| a.0.total_cmp(&b.0)).map_or_else(Vec::new, |(_, draft)| draft.claims())
+    costed.min_by(|a, b| a.0.total_cmp(&b.0)).map_or_else(Vec::new, |(_, draft)| draft.assertions())
 }

@@ -1,40 +1,97 @@
 //! How likely each completion of a sketch is, before any answer: all the evidence, as a score.
-//! `docs/how-it-works.md` explains it; `weights.rs` lists every signal.
+//! Each file of evidence declares its signals, with their weights, values and reasons in words.
 
+mod breakdown;
 mod clues;
-mod joins;
-mod links;
+mod constraints;
+mod contents;
+pub mod joins;
 mod names;
-mod precomputed;
-mod reasons;
-mod role;
-mod weights;
+mod placement;
+pub mod role;
+pub mod signal;
+pub mod ties;
+pub mod values;
 
 use std::sync::Arc;
 
-pub use clues::expectations;
-pub use joins::Shape;
-pub use precomputed::Scorer;
-pub use weights::Signal;
+pub use clues::{Clue, expectations};
+pub use constraints::{Scorer, tests_of};
+pub use placement::Shape;
 
-use super::Strategy;
-use super::refinement::Fill;
-use super::world::World;
-use crate::db::{self, Cancel, ColumnId};
-use crate::sketch::{HoleId, HoleKind, Link, LinkKind, Operand, Relation, Sketch, SourceId};
-use clues::Clue;
-use links::Tie;
+use crate::db::{self, Cancel};
+use crate::sketch::{Constraint, HoleId, HoleKind, SourceId};
+use crate::synth::query::{Context, Fill, filled};
+use crate::synth::world::TermId;
 use names::Name;
 use role::Role;
-use weights::{Tally, Weights};
+use signal::{Signal, Tally, Weights};
+use ties::Tie;
+
+/// Every signal of the default strategy.
+pub fn signals() -> Vec<Signal> {
+    let terms = [names::SIGNALS, role::SIGNALS, contents::SIGNALS, values::SIGNALS];
+    [&terms[..], &[joins::SIGNALS, placement::SIGNALS, ties::SIGNALS]].concat().concat()
+}
+
+/// What a strategy counts as evidence about a term.
+pub trait Evidence: Send + Sync {
+    fn weights(&self) -> &Weights;
+    /// What the term's values say, whatever it is called.
+    fn signals(&self, model: &Model, hole: HoleId, term: TermId, tally: &mut Tally);
+    /// A soft constraint that rules the term out.
+    fn veto<'a>(&self, model: &'a Model, hole: HoleId, term: TermId) -> Option<&'a Constraint>;
+    /// The evidence in words, weightiest first. `tie` is what the other holes say.
+    fn reasons(&self, model: &Model, hole: HoleId, term: TermId, tie: Vec<String>) -> Vec<String>;
+}
+
+/// The default strategy's: names, roles, constants and hints, none of which rules anything out.
+pub struct AllEvidence(pub Weights);
+
+impl Default for AllEvidence {
+    fn default() -> Self {
+        Self(Weights::new(signals().into_iter().map(|signal| (signal, signal.weight))))
+    }
+}
+
+impl Evidence for AllEvidence {
+    fn weights(&self) -> &Weights {
+        &self.0
+    }
+
+    fn signals(&self, model: &Model, hole: HoleId, term: TermId, tally: &mut Tally) {
+        model.roles[hole].signals(&model.terms, term, tally);
+        model.clues[hole].iter().for_each(|clue| clue.signals(&model.terms, term, tally));
+    }
+
+    fn veto<'a>(&self, _: &'a Model, _: HoleId, _: TermId) -> Option<&'a Constraint> {
+        None
+    }
+
+    fn reasons(&self, model: &Model, hole: HoleId, term: TermId, tie: Vec<String>) -> Vec<String> {
+        let (terms, clues) = (&model.terms, model.clues[hole].iter());
+        let found = self.0.notes(|tally| clues.for_each(|clue| clue.signals(terms, term, tally)));
+        let name = self.0.notes(|tally| model.names[hole].signals(terms, term, tally));
+        let mut reasons = [found.reasons, tie, name.reasons].concat();
+        if reasons.len() < 2 {
+            let role = self.0.notes(|tally| model.roles[hole].signals(terms, term, tally));
+            reasons.extend(role.reasons);
+        }
+        reasons
+    }
+}
 
 pub struct Model {
-    pub world: Arc<World>,
-    pub sketch: Arc<Sketch>,
+    context: Arc<Context>,
+    pub evidence: Arc<dyn Evidence>,
     pub weights: Weights,
     pub ties: Vec<Tie>,
-    /// By hole and column. Minus infinity where the sketch rules the column out.
-    pub column_scores: Vec<Vec<f64>>,
+    /// By hole, as are `roles` and `names`.
+    pub clues: Vec<Vec<Clue>>,
+    pub roles: Vec<Role>,
+    names: Vec<Name>,
+    /// By hole and term. Minus infinity where the sketch rules the term out.
+    pub term_scores: Vec<Vec<f64>>,
     /// By source and table.
     pub table_scores: Vec<Vec<f64>>,
     pub key_scores: Vec<f64>,
@@ -42,182 +99,131 @@ pub struct Model {
     pub table_fits: Vec<Vec<f64>>,
     /// Sources that stand in one `FROM`.
     neighbours: Vec<[SourceId; 2]>,
-    clues: Vec<Vec<Clue>>,
-    names: Vec<Name>,
-    roles: Vec<Role>,
     /// By source: its query aggregates.
     aggregates: Vec<bool>,
     has_rows: bool,
 }
 
+/// A model is its context with scores added.
+impl std::ops::Deref for Model {
+    type Target = Context;
+
+    fn deref(&self) -> &Context {
+        &self.context
+    }
+}
+
 impl Model {
     /// Weighs the evidence. A greater `depth` reads more of the large tables.
     pub fn new(
-        world: Arc<World>,
-        sketch: Arc<Sketch>,
+        context: &Arc<Context>,
+        evidence: Arc<dyn Evidence>,
         depth: u32,
         cancel: &Cancel,
     ) -> db::Result<Self> {
-        let schema = world.schema();
-        let column_words = schema.column_ids().flat_map(|column| &world.traits(column).words);
-        let mut vocabulary: Vec<&str> = column_words
-            .chain(schema.table_ids().flat_map(|table| world.table_words(table)))
-            .map(String::as_str)
-            .collect();
-        vocabulary.sort_unstable();
-        vocabulary.dedup();
-        let roles: Vec<Role> =
-            (0..sketch.holes.len()).map(|hole| Role::of(&sketch, HoleId(hole))).collect();
-        let aggregated_in = |source| {
-            sketch
-                .holes
-                .iter()
-                .zip(&roles)
-                .any(|(hole, role)| role.aggregated && hole.sources.contains(&SourceId(source)))
+        let (world, sketch, schema) = (&context.world, &context.sketch, context.schema());
+        let roles: Vec<Role> = sketch.hole_ids().map(|hole| Role::of(sketch, hole)).collect();
+        let names = Name::of_holes(sketch, &context.terms);
+        let aggregates = |source: SourceId| {
+            let mut own =
+                sketch.hole_ids().filter(|&it| sketch.holes[it].sources.contains(&source));
+            sketch.sources[source].counts_rows || own.any(|hole| roles[hole].aggregated)
+        };
+        let fits = |source: SourceId| {
+            let name = sketch.sources[source].hole.map(|hole| &names[hole]);
+            world.table_words.iter().map(|words| name.map_or(0.0, |name| name.fit(words))).collect()
         };
         let mut model = Self {
-            weights: if world.settings.strategy == Strategy::Paper {
-                Weights::PAPER
-            } else {
-                Weights::DEFAULT
-            },
-            ties: links::ties(&sketch),
-            neighbours: links::neighbours(&sketch),
-            clues: clues::gather(&sketch, &world.profile, depth, cancel)?,
-            names: sketch.holes.iter().map(|hole| Name::new(hole, &vocabulary)).collect(),
-            aggregates: sketch
-                .sources
-                .iter()
-                .enumerate()
-                .map(|(at, source)| source.counts_rows || aggregated_in(at))
-                .collect(),
-            has_rows: schema.table_ids().any(|table| !world.is_empty(table)),
-            column_scores: Vec::new(),
+            context: context.clone(),
+            weights: evidence.weights().clone(),
+            ties: ties::ties(sketch),
+            clues: clues::gather(sketch, &context.terms, depth, cancel)?,
+            term_scores: Vec::new(),
             table_scores: Vec::new(),
             key_scores: Vec::new(),
-            table_fits: Vec::new(),
+            table_fits: sketch.source_ids().map(fits).collect(),
+            neighbours: ties::neighbours(sketch),
+            aggregates: sketch.source_ids().map(aggregates).collect(),
+            has_rows: schema.table_ids().any(|table| !world.is_empty(table)),
+            evidence,
             roles,
-            sketch: sketch.clone(),
-            world: world.clone(),
+            names,
         };
-        let weights = model.weights;
-        let fit = |source: &Relation, table| {
-            source.hole.map_or(0.0, |hole| model.names[hole.0].fits_table(&world, table))
-        };
-        model.table_fits = sketch
-            .sources
-            .iter()
-            .map(|source| schema.table_ids().map(|table| fit(source, table)).collect())
-            .collect();
-        model.key_scores = world
-            .graph
-            .keys()
-            .map(|(key, _)| weights.score(|tally| model.key_signals(key, tally)))
-            .collect();
-        let tables = |source| {
-            schema
-                .table_ids()
-                .map(|table| weights.score(|tally| model.table_signals(source, table, tally)))
-                .collect()
-        };
-        model.table_scores = (0..sketch.sources.len()).map(SourceId).map(tables).collect();
-        model.column_scores = (0..sketch.holes.len())
-            .map(|hole| cancel.check().map(|()| model.score_columns(hole)))
-            .collect::<db::Result<_>>()?;
+        let weights = &model.weights;
+        let key = |(key, _)| weights.score(|tally| model.key_signals(key, tally));
+        let table =
+            |source, table| weights.score(|tally| model.table_signals(source, table, tally));
+        let tables = |source| schema.table_ids().map(|id| table(source, id)).collect();
+        let terms = |hole| cancel.check().map(|()| model.score_terms(hole));
+        (model.key_scores, model.table_scores, model.term_scores) = (
+            world.graph.keys().map(key).collect(),
+            sketch.source_ids().map(tables).collect(),
+            sketch.hole_ids().map(terms).collect::<db::Result<_>>()?,
+        );
         Ok(model)
     }
 
-    fn score_columns(&self, hole: usize) -> Vec<f64> {
+    fn score_terms(&self, hole: HoleId) -> Vec<f64> {
         let about = &self.sketch.holes[hole];
-        let score = |column: ColumnId| {
-            let position = (self.world.table_of(column).0, self.world.position(column));
-            let named_otherwise =
-                about.named.as_ref().is_some_and(|named| !named.contains(&position));
-            let qualifier = about
-                .pinned
-                .zip(about.sources.first())
-                .and_then(|(node, source)| self.sketch.sources[source.0].pinned.get(node));
-            if named_otherwise
+        let qualifier = about.pinned.zip(about.sources.first());
+        let qualifier = qualifier.and_then(|(at, &of)| self.sketch.sources[of].pinned.get(at));
+        let score = |term: TermId| {
+            let position = (self.terms.table(term).0, self.world.position(self.terms.column(term)));
+            if about.named.as_ref().is_some_and(|named| !named.contains(&position))
                 || qualifier.is_some_and(|pinned| pinned.table != position.0)
-                || self.mistyped(hole, column).is_some()
+                || self.evidence.veto(self, hole, term).is_some()
             {
                 return f64::NEG_INFINITY;
             }
-            self.weights.score(|tally| self.column_signals(hole, column, tally))
+            self.weights.score(|tally| self.term_signals(hole, term, tally))
         };
-        self.world
-            .schema()
-            .column_ids()
-            .filter(|_| about.kind == HoleKind::Column)
-            .map(score)
-            .collect()
+        self.terms.ids().filter(|_| about.kind == HoleKind::Column).map(score).collect()
     }
 
-    pub fn column_signals(&self, hole: usize, column: ColumnId, tally: &mut impl Tally) {
-        self.names[hole].column_signals(&self.world, column, tally);
-        self.value_signals(hole, column, tally);
-    }
-
-    /// What a column's values say, whatever it is called.
-    fn value_signals(&self, hole: usize, column: ColumnId, tally: &mut impl Tally) {
-        if self.roles[hole].joins {
-            let traits = self.world.traits(column);
-            tally.add(Signal::JoinKey, if traits.identifier { 1.0 } else { traits.reference });
-        }
-        if self.world.settings.strategy == Strategy::Paper {
-            return tally.add(Signal::Precomputed, self.precomputed_total(hole, column));
-        }
-        self.roles[hole].signals(&self.world, column, tally);
-        self.clues[hole].iter().for_each(|clue| clue.signals(&self.world.profile, column, tally));
+    fn term_signals(&self, hole: HoleId, term: TermId, tally: &mut Tally) {
+        self.names[hole].signals(&self.terms, term, tally);
+        self.evidence.signals(self, hole, term, tally);
     }
 
     /// The score of one fill by itself.
-    pub fn fill_score(&self, hole: usize, fill: Fill) -> f64 {
-        let about = &self.sketch.holes[hole];
-        let correlated = about.sources[about.own_sources..].contains(&fill.source());
-        let setting = self.weights.score(|tally| {
-            let compares = |link: &Link| {
-                matches!(link.kind, LinkKind::Join | LinkKind::Compared)
-                    && link.sides.contains(&Operand::Hole(HoleId(hole)))
-            };
-            tally.flag(Signal::Correlated, correlated);
-            tally.flag(Signal::Stray, correlated && !self.sketch.links.iter().any(compares));
-        });
-        setting
-            + match fill {
-                Fill::Column { column, .. } => self.column_scores[hole][column.0],
-                Fill::Output { source, index } => self.weights.score(|tally| {
-                    self.names[hole]
-                        .output_signals(&self.sketch.sources[source.0].outputs[index].name, tally)
-                }),
+    pub fn fill_score(&self, hole: HoleId, fill: Fill) -> f64 {
+        let reach = self.weights.score(|tally| self.reach_signals(hole, fill.source(), tally));
+        match fill {
+            Fill::Term { term, .. } => reach + self.term_scores[hole][term],
+            Fill::Output { source, index } => {
+                let output = &self.sketch.sources[source].outputs[index].name;
+                reach + self.weights.score(|tally| self.names[hole].output_signals(output, tally))
             }
+        }
     }
 
-    /// The score of one source's tree and of the holes filled from it, less the tree's prior.
+    /// The score of the holes that are filled from one source, in its tree.
     pub fn score_within(&self, source: SourceId, shape: &Shape, fills: &[Option<Fill>]) -> f64 {
-        let own = fills
-            .iter()
-            .enumerate()
-            .filter_map(|(hole, fill)| Some((hole, fill.filter(|fill| fill.source() == source)?)));
+        let own = filled(fills).filter(|(_, fill)| fill.source() == source);
         own.map(|(hole, fill)| self.fill_score(hole, fill)).sum::<f64>()
-            + self.weights.score(|tally| self.setting_signals(source, shape, fills, tally))
+            + self.weights.score(|tally| self.placement_signals(source, shape, fills, tally))
     }
 
-    /// Whether a hole stands in a join condition.
-    pub fn joins(&self, hole: usize) -> bool {
-        self.roles[hole].joins
+    /// Why a hole might be this term, given what fills the other holes.
+    pub fn reason(&self, hole: HoleId, term: TermId, fills: &[Option<Fill>]) -> String {
+        let mut reasons =
+            self.evidence.reasons(self, hole, term, self.tie_reason(hole, term, fills));
+        reasons.dedup();
+        reasons.truncate(3);
+        if reasons.is_empty() {
+            reasons.push("a guess: nothing in the sketch points to it".to_owned());
+        }
+        reasons.join("; ")
     }
 
-    /// A constant of the query that is of another type than the column, as written in the sketch.
-    pub fn misfit(&self, hole: usize, column: ColumnId) -> Option<&str> {
+    /// A constant of the query that is of another type than the term, as written in the sketch.
+    pub fn misfit(&self, hole: HoleId, term: TermId) -> Option<&str> {
         let mut constants = self.clues[hole].iter().filter(|clue| !clue.hint);
-        self.sketch
-            .text
-            .get(constants.find(|clue| !clue.suits(&self.world.profile, column))?.span.clone()?)
+        self.sketch.text.get(constants.find(|clue| !clue.suits(&self.terms, term))?.span.clone()?)
     }
 
     /// Whether reading more of the data could sharpen the evidence.
     pub fn is_partial(&self) -> bool {
-        self.clues.iter().flatten().any(|clue| clue.is_partial(&self.world.profile))
+        self.clues.iter().flatten().any(|clue| clue.is_partial(&self.terms))
     }
 }

@@ -1,11 +1,41 @@
 //! A hole's role in its query as evidence: `SUM` wants a number that is no key, and a selected
 //! column is often a name.
 
-use super::weights::{Signal, Tally};
-use crate::db::ColumnId;
+use super::signal::{Group, Signal, Tally, signals};
 use crate::profile::Kind;
 use crate::sketch::{Aggregate, HoleId, LinkKind, Literal, Operand, Operator, Sketch, Use};
-use crate::synth::world::World;
+use crate::synth::world::{LIKELY, TermId, Terms};
+
+signals! { Roles:
+    /// A column in a join condition is an identifier or a reference.
+    JOIN_KEY = 3.0;
+    /// The square of the share of the column's values that are `NULL` or blobs.
+    BLANK = -1.6;
+    /// The column is the same in every row.
+    CONSTANT = -0.7;
+    /// The column's name recurs all over the schema, and it is no key or label.
+    ROUTINE = -1.6;
+    /// The log of the number of columns in the column's table.
+    WIDTH = -0.2;
+    /// The log of the column's position in its table: the main ones come first.
+    POSITION = -0.4;
+    /// The log of the number of keys that refer to the column's table.
+    CENTRAL = 0.3;
+    /// The column refers to another table.
+    REFERENCE = -1.0;
+    /// A selected, grouped or counted column is its table's label.
+    SHOWN_LABEL = 2.1;
+    /// A selected, grouped or counted column is its table's identifier.
+    SHOWN_IDENTIFIER = -0.4;
+    /// A column compared with text is its table's label.
+    SOUGHT_LABEL = 1.3;
+    /// An identifier or reference is summed, ordered, compared by size, or has a value picked.
+    MEASURED_KEY = -3.8;
+    /// Text is ordered, compared by size, or has its least or greatest taken.
+    MEASURED_TEXT = -2.3;
+    /// A constant, a function or an aggregate wants another type than the column's.
+    WRONG_TYPE = -4.1;
+}
 
 /// What a hole's uses come to.
 #[derive(Clone, Copy, Debug, Default)]
@@ -18,7 +48,7 @@ pub struct Role {
     counted: bool,
     /// It stands in a join condition, and the hole on the other side if there is one.
     pub joins: bool,
-    pub partner: Option<usize>,
+    pub partner: Option<HoleId>,
     /// It is compared with a value hole, and people pick a value by its name.
     picked: bool,
     /// It must equal a constant.
@@ -33,7 +63,7 @@ pub struct Role {
 
 impl Role {
     pub fn of(sketch: &Sketch, id: HoleId) -> Self {
-        let (hole, own) = (&sketch.holes[id.0], Operand::Hole(id));
+        let (hole, own) = (&sketch.holes[id], Operand::Hole(id));
         let mut joins = sketch
             .links
             .iter()
@@ -42,10 +72,9 @@ impl Role {
         let picked = sketch.holes.iter().any(|other| other.compared_with == Some(own));
         let mut role = Self {
             joins: joins.peek().is_some(),
-            partner: joins.flat_map(|link| link.sides).find_map(|side| match side {
-                Operand::Hole(other) if other != id => Some(other.0),
-                _ => None,
-            }),
+            partner: joins
+                .flat_map(|link| link.sides)
+                .find_map(|it| it.hole().filter(|&it| it != id)),
             picked,
             ..Self::default()
         };
@@ -76,62 +105,47 @@ impl Role {
         role
     }
 
-    pub fn signals(self, world: &World, column: ColumnId, tally: &mut impl Tally) {
-        let (traits, summary) = (world.traits(column), world.profile.summary(column));
-        let key = if traits.identifier { 1.0 } else { traits.reference };
+    pub fn signals(self, terms: &Terms, term: TermId, tally: &mut Tally) {
+        let (world, traits, summary) = (&terms.world, terms.traits(term), terms.summary(term));
+        let (key, table) = (traits.key(), terms.table(term));
         let numeric = summary.kind.is_number() || summary.numbers * 2 > summary.present();
-        let blank = if summary.kind == Kind::Blob {
-            1.0
-        } else {
-            summary.nulls as f64 / summary.rows.max(1) as f64
-        };
-        tally.add(Signal::Blank, blank * blank);
+        let nulls = summary.nulls as f64 / summary.rows.max(1) as f64;
+        tally.add(JOIN_KEY, if self.joins { key } else { 0.0 });
+        tally.add(BLANK, if summary.kind == Kind::Blob { 1.0 } else { nulls * nulls });
+        tally.say(|| match summary.kind {
+            _ if self.joins && key >= LIKELY => Some("a key"),
+            _ if traits.label && !self.measured => Some("a name or title"),
+            kind if self.measured && kind.is_number() && key < LIKELY => {
+                Some("a number that is no key")
+            }
+            Kind::Date if self.measured || self.date => Some("it holds dates"),
+            _ => None,
+        });
         if self.joins && self.selected.is_none() {
             return;
         }
-        tally.flag(Signal::Constant, summary.distinct == 1 && summary.present() > 3);
-        tally.flag(Signal::Routine, traits.routine && !traits.label && key < 0.5);
-        tally.add(
-            Signal::Width,
-            (world.schema().table(world.table_of(column)).columns.len() as f64).ln(),
-        );
-        tally.add(Signal::Position, (world.position(column).max(1) as f64).ln());
-        tally.add(Signal::Central, world.referrers(world.table_of(column)).ln_1p());
-        tally.add(Signal::Reference, traits.reference);
+        tally.flag(CONSTANT, summary.distinct == 1 && summary.present() > 3);
+        tally.flag(ROUTINE, traits.routine && !traits.label && key < LIKELY);
+        tally.add(WIDTH, (world.schema().table(table).columns.len() as f64).ln());
+        tally.add(POSITION, (world.position(terms.column(term)).max(1) as f64).ln());
+        tally.add(CENTRAL, world.referrers(table).ln_1p());
+        tally.add(REFERENCE, traits.reference);
         if self.selected.is_some() || self.grouped || self.counted {
-            tally.flag(Signal::ShownLabel, traits.label);
-            tally.flag(Signal::ShownIdentifier, traits.identifier);
+            tally.flag(SHOWN_LABEL, traits.label);
+            tally.flag(SHOWN_IDENTIFIER, traits.identifier);
         }
-        tally.flag(Signal::SoughtLabel, (self.sought_text || self.picked) && traits.label);
-        tally.add(Signal::MeasuredKey, if self.picked { key } else { 0.0 });
+        tally.flag(SOUGHT_LABEL, (self.sought_text || self.picked) && traits.label);
+        tally.add(MEASURED_KEY, if self.picked { key } else { 0.0 });
         // A list sorted by what it shows is sorted by anything.
         if self.measured && (self.selected.is_none() || self.number) {
-            tally.add(Signal::MeasuredKey, key);
-            tally.flag(Signal::MeasuredText, summary.kind == Kind::Text && !numeric);
+            tally.add(MEASURED_KEY, key);
+            tally.flag(MEASURED_TEXT, summary.kind == Kind::Text && !numeric);
         }
         let dated = summary.kind == Kind::Date
             || traits.words.iter().any(|word| matches!(word.as_str(), "date" | "time" | "at"));
         let misfit = (self.number && !numeric)
             || (self.text && summary.kind.is_number())
             || (self.date && !dated);
-        tally.flag(Signal::WrongType, misfit && summary.kind != Kind::Unknown);
-    }
-
-    /// Why the role suits the column, if that is worth saying.
-    pub fn reason(self, world: &World, column: ColumnId) -> Option<&'static str> {
-        let (traits, kind) = (world.traits(column), world.profile.summary(column).kind);
-        match kind {
-            _ if self.joins && (traits.identifier || traits.reference >= 0.5) => Some("a key"),
-            _ if traits.label && !self.measured => Some("a name or title"),
-            _ if self.measured
-                && kind.is_number()
-                && !traits.identifier
-                && traits.reference < 0.5 =>
-            {
-                Some("a number that is no key")
-            }
-            Kind::Date if self.measured || self.date => Some("it holds dates"),
-            _ => None,
-        }
+        tally.flag(WRONG_TYPE, misfit && summary.kind != Kind::Unknown);
     }
 }

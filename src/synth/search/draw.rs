@@ -1,17 +1,17 @@
 //! Lists one source's completions. The heavy ones are all listed; the light ones are sampled in
-//! proportion to their weight, each standing for its like, so that sums over the list are right
-//! however many completions there are.
+//! proportion to their weight, and each one drawn takes on the weight of those passed over. Sums
+//! over the list are then right however many completions there are.
 
 use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::options::Options;
+use super::sampling::{Roulette, log_sum};
 use super::scope::Scope;
 use super::trees::Found;
-use super::{Roulette, log_sum};
+use crate::sketch::HoleId;
 use crate::synth::model::Shape;
-use crate::synth::refinement::Fill;
-use crate::synth::tree::Tree;
+use crate::synth::query::{Fill, Tree, filled};
 
 /// Trees laid out, and partial fillings visited in one pass, for each completion wanted.
 const TREES_EACH: usize = 2;
@@ -26,7 +26,7 @@ pub struct Drawn {
     pub tree: Arc<Tree>,
     pub fills: Vec<Option<Fill>>,
     pub score: f64,
-    /// The log of how many times its own weight it stands for.
+    /// The log of the factor by which sampling has raised its weight.
     pub boost: f64,
 }
 
@@ -69,6 +69,8 @@ impl<'a> Drawer<'a> {
         total
     }
 
+    /// Walks the completions with a threshold below which they are sampled, and lowers the
+    /// threshold until the list is as fine as wanted.
     pub fn draw(&mut self, detail: Detail) -> Vec<Drawn> {
         let (resolution, most) = ((detail.parts as f64).ln(), detail.parts * TREES_EACH);
         let mut threshold = self.lay_out(most, |total| total - resolution - 2.0) - resolution;
@@ -110,7 +112,7 @@ impl<'a> Drawer<'a> {
         for options in &self.laid_out {
             let weight = (options.total - threshold).min(600.0).exp();
             if let Some(boost) = pass.roulettes[holes].spin(weight) {
-                let shape = Shape::new(&options.tree, &self.scope.model.world.graph);
+                let shape = Shape::new(&options.tree, self.scope.model.graph());
                 pass.descend(options, &shape, weight * boost / options.rest[0][0], 0, boost);
             }
         }
@@ -122,16 +124,9 @@ impl<'a> Drawer<'a> {
         drawn.sort_by(|a, b| b.score.total_cmp(&a.score));
         let mut seen = HashSet::new();
         drawn.retain(|drawn| {
-            let marks = || {
-                drawn
-                    .fills
-                    .iter()
-                    .enumerate()
-                    .filter_map(|(hole, fill)| Some((hole, fill.and_then(Fill::place)?)))
-                    .collect::<Vec<_>>()
-            };
-            drawn.tree.repeats() == 0
-                || seen.insert(drawn.tree.fingerprint(self.scope.part().pinned, &marks()))
+            let marks = filled(&drawn.fills).filter_map(|(hole, fill)| Some((hole, fill.place()?)));
+            let (tree, pinned) = (&drawn.tree, self.scope.part().pinned);
+            tree.repeats() == 0 || seen.insert(tree.fingerprint(pinned, &marks.collect::<Vec<_>>()))
         });
         drawn
     }
@@ -175,19 +170,14 @@ impl Pass<'_> {
                 self.picked.get(*domain).is_some_and(|&picked| meets[picked])
             };
             if !options.forbidden.iter().any(|rule| rule.iter().all(met)) {
-                self.descend(
-                    options,
-                    shape,
-                    weight * lifted * self.clash(options, shape).exp(),
-                    leaves,
-                    boost * lifted,
-                );
+                let weight = weight * lifted * self.clash(options, shape).exp();
+                self.descend(options, shape, weight, leaves, boost * lifted);
             }
             self.picked.pop();
         }
     }
 
-    fn fills(&self, options: &Options) -> impl DoubleEndedIterator<Item = (usize, Option<Fill>)> {
+    fn fills(&self, options: &Options) -> impl DoubleEndedIterator<Item = (HoleId, Option<Fill>)> {
         self.picked.iter().enumerate().map(|(domain, &at)| {
             (self.scope.domains[domain].hole, options.choices[domain][at].fill)
         })

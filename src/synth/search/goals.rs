@@ -1,9 +1,9 @@
 //! Where the search for join trees starts, and what it aims for.
 
-use super::Bounds;
+use super::bounds::Bounds;
 use super::scope::{Domain, Scope};
-use crate::synth::model::Signal;
-use crate::synth::tree::{Edge, Tree};
+use crate::synth::model::joins::{SIBLINGS, TABLE};
+use crate::synth::query::{Edge, Tree};
 
 /// A way to a likely column is costed at this share, since several holes may share the way.
 const OPTIMISM: f64 = 0.8;
@@ -24,7 +24,7 @@ impl Goals {
         let holes = open
             .iter()
             .map(|domain| domain.tables.iter().map(|score| score.max(domain.elsewhere)).collect());
-        let only = |own: usize, table| if table == own { 0.0 } else { f64::NEG_INFINITY };
+        let only = |own: usize, table: usize| if table == own { 0.0 } else { f64::NEG_INFINITY };
         let nodes =
             seed.tables.iter().map(|own| (0..tables).map(|table| only(own.0, table)).collect());
         let spread: Vec<Vec<f64>> =
@@ -40,22 +40,19 @@ impl Goals {
 
 /// Spreads each table's worth to the tables from which it can be reached.
 fn spread(scope: &Scope, bounds: Bounds, mut worth: Vec<f64>) -> Vec<f64> {
-    let model = scope.model;
+    let (model, graph) = (scope.model, scope.model.graph());
+    // Two children can be joined past a parent that is banned.
+    let bypass = model.weights.of(SIBLINGS).min(model.weights.of(TABLE));
     let mut changed = true;
     while std::mem::take(&mut changed) {
-        for (id, key) in
-            model.world.graph.keys().filter(|(id, _)| bounds.allows(&model.world.graph, *id))
-        {
+        for (id, key) in graph.keys().filter(|(id, _)| bounds.allows(graph, *id)) {
             for (from, to) in
                 [(key.child_table, key.parent_table), (key.parent_table, key.child_table)]
             {
-                // Two children can be joined past a parent that is banned.
-                let step = scope.table_score(to).max(
-                    model.weights.of(Signal::Siblings).min(scope.model.weights.of(Signal::Table)),
-                ) + model.key_scores[id.0];
-                let reached = worth[to.0] + OPTIMISM * step.min(LEAST_COST);
-                if reached > worth[from.0] + 1e-9 {
-                    (worth[from.0], changed) = (reached, true);
+                let step = scope.table_score(to).max(bypass) + model.key_scores[id];
+                let reached = worth[to] + OPTIMISM * step.min(LEAST_COST);
+                if reached > worth[from] + 1e-9 {
+                    (worth[from], changed) = (reached, true);
                 }
             }
         }
@@ -65,13 +62,13 @@ fn spread(scope: &Scope, bounds: Bounds, mut worth: Vec<f64>) -> Vec<f64> {
 
 /// The forests to start from. Each begins with the accepted nodes.
 pub fn seeds(scope: &Scope) -> Vec<Tree> {
-    let (world, accepted) = (&scope.model.world, &scope.part().tree);
+    let (world, terms, accepted) = (&scope.model.world, &scope.model.terms, &scope.part().tree);
     let mut seeds = vec![accepted.clone()];
     // An accepted join on part of a composite key may really run through other tables.
     let partial = |edge: Edge| {
         let inside = |end: usize| {
             let columns: Vec<_> =
-                edge.places(&world.graph).map(|places| places[end].column).collect();
+                edge.places(&world.graph).map(|places| terms.column(places[end].term)).collect();
             let mut sides = world.graph.keys().flat_map(|(_, key)| [&key.child, &key.parent]);
             !columns.is_empty()
                 && sides.any(|side| {
@@ -84,20 +81,15 @@ pub fn seeds(scope: &Scope) -> Vec<Tree> {
         seeds.push(accepted.keeping(|_, edge| !partial(edge), &world.graph));
     }
     // Holes that all want the same column want its table that many times.
-    let favourite = |domain: &Domain| {
-        world
-            .schema()
-            .column_ids()
-            .max_by(|a, b| domain.columns[a.0].total_cmp(&domain.columns[b.0]))
-    };
+    let favourite = |it: &Domain| terms.ids().max_by(|&a, &b| it.terms[a].total_cmp(&it.terms[b]));
     let holes =
         scope.domains.iter().filter(|domain| scope.model.sketch.holes[domain.hole].named.is_none());
     let favourites: Vec<_> = holes.filter_map(favourite).collect();
     let mut repeated = accepted.clone();
-    for column in &favourites {
+    for term in &favourites {
         let (table, wanted) =
-            (world.table_of(*column), favourites.iter().filter(|other| *other == column).count());
-        while wanted > 1 && repeated.uses(table) < wanted.min(3) && !scope.banned[table.0] {
+            (terms.table(*term), favourites.iter().filter(|other| *other == term).count());
+        while wanted > 1 && repeated.uses(table) < wanted.min(3) && !scope.banned[table] {
             repeated.add(table);
         }
     }

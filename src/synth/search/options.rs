@@ -3,12 +3,12 @@
 
 use std::sync::Arc;
 
-use super::log_sum;
+use super::sampling::log_sum;
 use super::scope::{Domain, Scope};
 use super::trees::Found;
 use crate::synth::model::Shape;
-use crate::synth::refinement::Fill;
-use crate::synth::tree::{Place, Tree};
+use crate::synth::model::signal::Tally;
+use crate::synth::query::{Fill, Place, Tree};
 
 /// Leaves whose use is tracked; the sums take room exponential in this.
 const MOST_LEAVES: usize = 6;
@@ -43,22 +43,17 @@ impl Options {
     /// None if the answers leave no way to fill this tree.
     pub fn new(scope: &Scope, found: &Found) -> Option<Self> {
         let (model, tree) = (scope.model, &found.tree);
-        let shape = Shape::new(tree, &model.world.graph);
+        let shape = Shape::new(tree, model.graph());
         let mut leaves = model.leaves(scope.source, tree);
         leaves.truncate(MOST_LEAVES);
-        let mut choices: Vec<_> = scope
-            .domains
-            .iter()
-            .map(|domain| scored_choices(scope, &shape, domain, &leaves))
-            .collect();
+        let scored = |domain| scored_choices(scope, &shape, domain, &leaves);
+        let mut choices: Vec<_> = scope.domains.iter().map(scored).collect();
         let mut forbidden = forbid(scope, tree, &choices);
         for rule in forbidden.extract_if(.., |rule| rule.len() <= 1) {
             let (domain, meets) = rule.first()?;
-            choices[*domain]
-                .iter_mut()
-                .zip(meets)
-                .filter(|(_, meets)| **meets)
-                .for_each(|(choice, _)| choice.weight = f64::NEG_INFINITY);
+            for (choice, _) in choices[*domain].iter_mut().zip(meets).filter(|(_, meets)| **meets) {
+                choice.weight = f64::NEG_INFINITY;
+            }
         }
         let mut scale = found.prior;
         for choices in &mut choices {
@@ -67,15 +62,8 @@ impl Options {
             choices.iter_mut().for_each(|choice| choice.weight = (choice.weight - total).exp());
             scale += total;
         }
-        let idle: Vec<f64> = leaves
-            .iter()
-            .map(|&leaf| {
-                model
-                    .weights
-                    .score(|tally| model.idle_signals(scope.source, tree, leaf, tally))
-                    .exp()
-            })
-            .collect();
+        let idle = |&leaf: &usize| model.idle_score(scope.source, tree, leaf).exp();
+        let idle: Vec<f64> = leaves.iter().map(idle).collect();
         let rest = sums(&choices, &idle);
         Some(Self {
             tree: Arc::new(tree.clone()),
@@ -93,25 +81,15 @@ fn scored_choices(scope: &Scope, shape: &Shape, domain: &Domain, leaves: &[usize
     let (model, tree, source) = (scope.model, shape.tree, scope.source);
     let mut choices: Vec<Choice> = Vec::new();
     let mut classes: Vec<(usize, usize)> = Vec::new();
-    let bound = domain
-        .accepted
-        .and_then(Fill::place)
-        .map(|place| place.node)
-        .or(model.sketch.holes[domain.hole].pinned);
+    let bound = domain.accepted.and_then(Fill::place).map(|place| place.node);
+    let bound = bound.or(model.sketch.holes[domain.hole].pinned);
     for node in (0..tree.len()).filter(|&node| bound.is_none_or(|bound| bound == node)) {
-        for &column in model
-            .world
-            .schema()
-            .table(tree.tables[node])
-            .columns
-            .iter()
-            .filter(|column| domain.columns[column.0].is_finite())
-        {
-            let place = Place { node, column };
-            let weight = domain.columns[column.0]
-                + model
-                    .weights
-                    .score(|tally| model.place_signals(source, shape, domain.hole, place, tally));
+        let terms = model.terms.of_table(tree.tables[node]).iter();
+        for &term in terms.filter(|&&term| domain.terms[term].is_finite()) {
+            let place = Place { node, term };
+            let placed =
+                |tally: &mut Tally| model.place_signals(source, shape, domain.hole, place, tally);
+            let weight = domain.terms[term] + model.weights.score(placed);
             let class = tree.class(place);
             let anchor = class.map_or(node, |_| model.anchor(tree, place));
             let choice = Choice {
@@ -129,19 +107,10 @@ fn scored_choices(scope: &Scope, shape: &Shape, domain: &Domain, leaves: &[usize
             }
         }
     }
-    let outputs = (0..model.sketch.sources[source.0].outputs.len())
-        .map(|index| Fill::Output { source, index });
-    let outputs = outputs.filter(|&fill| domain.accepted.is_none_or(|accepted| accepted == fill));
-    choices.extend(outputs.map(|fill| Choice {
-        fill: Some(fill),
-        weight: model.fill_score(domain.hole, fill),
-        leaf: 0,
-    }));
-    choices.extend(domain.elsewhere.is_finite().then_some(Choice {
-        fill: None,
-        weight: domain.elsewhere,
-        leaf: 0,
-    }));
+    let outputs = model.outputs(source).filter(|&it| domain.accepted.is_none_or(|own| own == it));
+    let outputs = outputs.map(|fill| (Some(fill), model.fill_score(domain.hole, fill)));
+    let elsewhere = domain.elsewhere.is_finite().then_some((None, domain.elsewhere));
+    choices.extend(outputs.chain(elsewhere).map(|(fill, weight)| Choice { fill, weight, leaf: 0 }));
     choices
 }
 
@@ -150,9 +119,9 @@ fn scored_choices(scope: &Scope, shape: &Shape, domain: &Domain, leaves: &[usize
 fn forbid(scope: &Scope, tree: &Tree, choices: &[Vec<Choice>]) -> Vec<Forbidden> {
     let mut rules = Vec::new();
     for refusal in
-        scope.refusals.iter().filter(|refusal| refusal.parts[scope.source.0].allows_size(tree))
+        scope.refusals.iter().filter(|refusal| refusal.parts[scope.source].allows_size(tree))
     {
-        refusal.parts[scope.source.0].embeds(tree, &scope.model.world.graph, &mut |nodes| {
+        refusal.parts[scope.source].embeds(tree, scope.model.graph(), &mut |nodes| {
             let conditions = refusal.fills_in(scope.source).map(|(hole, claim)| {
                 let domain = scope.domains.iter().position(|domain| domain.hole == hole)?;
                 let meets: Vec<bool> = choices[domain]
@@ -176,33 +145,17 @@ fn forbid(scope: &Scope, tree: &Tree, choices: &[Vec<Choice>]) -> Vec<Forbidden>
 fn sums(choices: &[Vec<Choice>], idle: &[f64]) -> Vec<Vec<f64>> {
     let sets = 0..1usize << idle.len();
     let unused = |set: usize| {
-        idle.iter()
-            .enumerate()
-            .filter(|(bit, _)| set >> bit & 1 == 0)
-            .map(|(_, factor)| factor)
-            .product()
+        let leaves = (0..idle.len()).filter(|bit| set >> bit & 1 == 0);
+        leaves.map(|leaf| idle[leaf]).product()
     };
     let mut rest: Vec<Vec<f64>> = vec![sets.clone().map(unused).collect()];
     for choices in choices.iter().rev() {
         let bits = std::iter::once(0).chain((0..idle.len()).map(|bit| 1 << bit));
-        let by_leaf: Vec<(usize, f64)> = bits
-            .map(|bit| {
-                (
-                    bit,
-                    choices
-                        .iter()
-                        .filter(|choice| choice.leaf == bit)
-                        .map(|choice| choice.weight)
-                        .sum(),
-                )
-            })
-            .collect();
-        let later = &rest[rest.len() - 1];
-        rest.push(
-            sets.clone()
-                .map(|set| by_leaf.iter().map(|(bit, weight)| weight * later[set | bit]).sum())
-                .collect(),
-        );
+        let weight = |bit| choices.iter().filter(|it| it.leaf == bit).map(|it| it.weight).sum();
+        let by_leaf: Vec<(usize, f64)> = bits.map(|bit| (bit, weight(bit))).collect();
+        let later: &[f64] = &rest[rest.len() - 1];
+        let sum = |set: usize| by_leaf.iter().map(|&(bit, weight)| weight * later[set | bit]).sum();
+        rest.push(sets.clone().map(sum).collect());
     }
     rest.reverse();
     rest

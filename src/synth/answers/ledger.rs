@@ -1,0 +1,46 @@
+//! Replays answers: the claims accepted, as one refinement, and each set of claims refused.
+
+use super::claim::{Answer, Claim, Sorted};
+use crate::synth::query::{Context, Refinement};
+
+#[derive(Clone, Debug)]
+pub struct Ledger {
+    pub accepted: Refinement,
+    /// Each holds what was accepted at the time, and the claims that were refused beside it.
+    pub refused: Vec<Refinement>,
+    /// Refusals since the last yes.
+    pub streak: usize,
+}
+
+impl Ledger {
+    pub fn replay(context: &Context, answers: &[Answer]) -> (Self, Sorted) {
+        let accepted = Refinement::new(&context.sketch, context.graph());
+        let mut ledger = Self { accepted, refused: Vec::new(), streak: 0 };
+        let mut sorted = Sorted::default();
+        for answer in answers {
+            let mut next = ledger.accepted.clone();
+            let applies = |claim: &Claim| {
+                let added = context.assertion(claim).and_then(|it| next.and(&it, context));
+                added.map(|added| next = added).is_some()
+            };
+            let (mut fit, mut misfit) = answer.claims.iter().cloned().partition(applies);
+            if !answer.yes && ledger.accepted.implies(&next, context.graph()) {
+                (fit, misfit) = (Vec::new(), answer.claims.clone());
+            }
+            match (sorted.file(answer, fit, misfit), answer.yes) {
+                (false, _) => {}
+                (true, true) => (ledger.accepted, ledger.streak) = (next, 0),
+                (true, false) => {
+                    ledger.refused.push(next);
+                    ledger.streak += 1;
+                }
+            }
+        }
+        (ledger, sorted)
+    }
+
+    /// The refusals that can rule out a choice of tables or terms, and not just of a value.
+    pub fn structural(&self) -> impl Iterator<Item = &Refinement> {
+        self.refused.iter().filter(|refusal| self.accepted.implies_values(refusal))
+    }
+}

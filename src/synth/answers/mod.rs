@@ -1,0 +1,15 @@
+//! What the user has said: claims by name for storing and showing, the same as assertions by id,
+//! their replay, and how answers are revised or carried over an edit.
+
+mod assertion;
+mod carry;
+mod claim;
+mod ledger;
+mod naming;
+mod revise;
+
+pub use assertion::{Aliased, Assertion, with_premises};
+pub use carry::carry_over;
+pub use claim::{Answer, Claim, Sorted, TableRef};
+pub use ledger::Ledger;
+pub use revise::{reopen, unfinish, withdraw};

@@ -1,0 +1,59 @@
+//! Takes claims out of the answers when the user changes their mind, keeping all that still applies.
+
+use super::claim::{Answer, Claim, Sorted};
+
+/// Passes each claim to `keep`, with its answer's position and verdict, to be kept, changed or
+/// dropped.
+///
+/// A refusal goes too if it counted on a use of a table that has been dropped: without the first
+/// use, "no second use of this table" would turn into "no use of it".
+pub fn sift(answers: &[Answer], mut keep: impl FnMut(usize, bool, &mut Claim) -> bool) -> Sorted {
+    let mut sorted = Sorted::default();
+    let mut dropped_uses: Vec<(&str, &str)> = Vec::new();
+    for (at, answer) in answers.iter().enumerate() {
+        let (mut stay, mut go) = (Vec::new(), Vec::new());
+        for claim in &answer.claims {
+            let is_orphaned = claim.uses().iter().any(|(table, alias)| {
+                dropped_uses.iter().any(|(of, other)| of == table && other != alias)
+            });
+            let mut changed = claim.clone();
+            if keep(at, answer.yes, &mut changed) && (answer.yes || !is_orphaned) {
+                stay.push(changed);
+            } else {
+                dropped_uses.extend(claim.uses().into_iter().filter(|_| answer.yes));
+                go.push(claim.clone());
+            }
+        }
+        sorted.file(answer, stay, go);
+    }
+    sorted
+}
+
+/// The answers without one of them. What is reported as dropped is only what had to go with it.
+pub fn withdraw(answers: &[Answer], withdrawn: usize) -> Sorted {
+    let mut sorted = sift(answers, |at, _, _| at != withdrawn);
+    sorted.dropped.drain(..sorted.dropped.len().min(1));
+    sorted
+}
+
+/// The answers without what was accepted about one hole. The columns accepted within a table hole
+/// stay, as columns of some use of their table.
+pub fn reopen(answers: &[Answer], hole: &str) -> Vec<Answer> {
+    let keep = |_, yes: bool, claim: &mut Claim| {
+        if let Claim::Column { alias, within: Some(within), .. } = claim
+            && yes
+            && within == hole
+        {
+            *alias = None;
+        }
+        !yes || claim.hole() != hole
+    };
+    sift(answers, keep).kept
+}
+
+/// The answers without the accepted claim that a join has no more tables.
+pub fn unfinish(answers: &[Answer], join: &str) -> Vec<Answer> {
+    let finishes =
+        |claim: &Claim| matches!(claim, Claim::Size { hole, complete: true, .. } if hole == join);
+    sift(answers, |_, yes, claim| !(yes && finishes(claim))).kept
+}

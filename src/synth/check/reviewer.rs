@@ -1,0 +1,81 @@
+//! The review of a finished query, with its checks for no rows and for hints that do not hold.
+
+use std::ops::ControlFlow;
+
+use super::report::{HintScore, Review, Warning};
+use crate::db::{self, Budget, Cancel, RowSink, Value};
+use crate::sketch::{Hole, HoleId};
+use crate::synth::model::{Model, Scorer};
+use crate::synth::query::{Fill, Refinement, filled};
+use crate::synth::world::TermId;
+
+/// Rows that each check may visit. A check that needs more is left out, not guessed.
+pub const ROWS: u64 = 3_000_000;
+
+impl RowSink for Scorer {
+    fn row(&mut self, row: &[Value]) -> ControlFlow<()> {
+        row.first().into_iter().for_each(|value| self.take(value));
+        if self.is_settled() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}
+
+pub struct Reviewer<'a> {
+    pub model: &'a Model,
+    pub accepted: &'a Refinement,
+    /// The accepted fills, each tied to a use of its table.
+    pub fills: Vec<Option<Fill>>,
+    pub cancel: &'a Cancel,
+    pub review: Review,
+}
+
+impl<'a> Reviewer<'a> {
+    pub fn warn(&mut self, message: impl Into<String>) {
+        self.review.warnings.push(Warning { message: message.into(), fix: None });
+    }
+
+    /// Each column hole with its term.
+    pub fn terms(&self) -> Vec<(HoleId, &'a Hole, TermId)> {
+        let holes = &self.model.sketch.holes;
+        filled(&self.fills).filter_map(|(id, fill)| Some((id, &holes[id], fill.term()?))).collect()
+    }
+
+    /// Whether a query returns any row; unknown if that takes too long to find out.
+    pub fn has_rows(&self, sql: &str) -> db::Result<Option<bool>> {
+        let page = self.model.world.profile.db.page(sql, 0, 1, Budget::Rows(ROWS), self.cancel);
+        Ok(db::if_readable(page)?.map(|page| !page.rows.is_empty()))
+    }
+
+    pub fn rows(&mut self) -> db::Result<()> {
+        if self.has_rows(&self.model.sql(self.accepted).text)? == Some(false) {
+            self.warn("The query returns no rows.");
+        }
+        Ok(())
+    }
+
+    pub fn hints(&mut self) -> db::Result<()> {
+        let (model, filling) = (self.model, self.model.filling(self.accepted));
+        for (at, constraint) in model.sketch.constraints.iter().enumerate() {
+            let (mut scorer, span) =
+                (Scorer::new(&constraint.expectation), constraint.span.clone());
+            let mut exact = None;
+            if let Some(sql) = model.sketch.constraint_rows(at, &filling, &model.world.catalog) {
+                let read = model.world.profile.db.stream(
+                    &sql,
+                    Budget::Rows(ROWS),
+                    self.cancel,
+                    &mut scorer,
+                );
+                exact =
+                    db::if_readable(read)?.filter(|()| scorer.has_rows()).map(|()| scorer.score());
+            }
+            if exact.is_some() && scorer.fails() {
+                let text = model.sketch.text.get(span.clone()).unwrap_or_default();
+                self.warn(format!("The hint {text} does not hold on the joined rows."));
+            }
+            let term = model.term_of(constraint.subject, &self.fills);
+            let precomputed = term.map_or(0.0, |term| model.precomputed(constraint, term));
+            self.review.hints.push(HintScore { span, precomputed, exact, out_of: scorer.out_of() });
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,44 @@
+//! Whether the database accepts a query, and where in the sketch to look if it does not.
+
+use crate::db;
+use crate::dialect::ErrorKind;
+use crate::sketch::{Diagnostic, Literal};
+use crate::synth::query::{Context, Refinement};
+
+/// Tries a likely query before the first question, since a misspelt function should not cost the
+/// user a whole dialogue. Complaints that another filling might avoid do not count.
+pub fn early_mistake(context: &Context, mut likely: Refinement) -> db::Result<Option<Diagnostic>> {
+    likely.values.fill(Some(Literal::Integer(0)));
+    let counts = |it: &String| context.world.catalog.dialect.error_kind(it) == ErrorKind::Wording;
+    let complaint = complaint(context, &likely)?.filter(counts);
+    Ok(complaint
+        .map(|it| placed(&it, &context.sketch.text, "write it as this database's own SQL does")))
+}
+
+/// What the database says against a finished query.
+pub fn mistake(context: &Context, accepted: &Refinement) -> db::Result<Option<Diagnostic>> {
+    let complaint = complaint(context, accepted)?;
+    Ok(complaint
+        .map(|it| placed(&it, &context.sketch.text, "change the sketch, or undo an answer")))
+}
+
+fn complaint(context: &Context, query: &Refinement) -> db::Result<Option<String>> {
+    match context.world.profile.db.check(&context.sql(query).text) {
+        Err(db::Error::Sql(complaint)) => Ok(Some(complaint)),
+        outcome => outcome.map(|()| None),
+    }
+}
+
+/// The database's own complaint, placed at the first thing that it quotes from the sketch.
+fn placed(complaint: &str, sketch: &str, hint: &str) -> Diagnostic {
+    let quoted = complaint
+        .split('"')
+        .nth(1)
+        .or_else(|| complaint.split(": ").nth(1)?.split_whitespace().next())
+        .filter(|quoted| !quoted.is_empty());
+    let span = quoted
+        .and_then(|quoted| sketch.find(quoted).map(|start| start..start + quoted.len()))
+        .unwrap_or(0..sketch.len());
+    let message = format!("the database refuses this query: {complaint}");
+    Diagnostic { message, span, hint: Some(hint.to_owned()) }
+}

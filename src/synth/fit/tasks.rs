@@ -1,0 +1,161 @@
+//! Reads tasks with known answers, one JSON object a line, and plays the user who means them.
+
+use std::collections::{BTreeMap, HashMap};
+use std::path::Path;
+use std::sync::Arc;
+
+use serde::Deserialize;
+
+use crate::db::{self, Cancel, Source};
+use crate::profile::Profile;
+use crate::sketch::Sketch;
+use crate::synth::answers::{Answer, Claim, Ledger, TableRef};
+use crate::synth::model::Evidence;
+use crate::synth::query::Context;
+use crate::synth::solver::Solver;
+use crate::synth::view::step::Step;
+use crate::synth::world::{Settings, World};
+
+pub type Failure = Box<dyn std::error::Error + Send + Sync>;
+
+#[derive(Deserialize)]
+struct Line {
+    db: String,
+    gold: Gold,
+    /// By the name of a way to sketch the task.
+    sketches: BTreeMap<String, Wording>,
+}
+
+#[derive(Deserialize)]
+struct Gold {
+    /// By table hole.
+    from: BTreeMap<String, Join>,
+    /// By column hole: its table hole, alias and column.
+    columns: BTreeMap<String, (String, String, String)>,
+}
+
+#[derive(Deserialize)]
+struct Join {
+    /// By alias.
+    tables: BTreeMap<String, String>,
+    /// Equal columns, each as (alias, column).
+    joins: Vec<[(String, String); 2]>,
+}
+
+#[derive(Deserialize)]
+struct Wording {
+    text: String,
+    /// The sketch's names for holes that `Gold` calls otherwise.
+    holes: BTreeMap<String, String>,
+}
+
+/// One sketch, and the query that it means.
+pub struct Task {
+    pub database: String,
+    pub context: Arc<Context>,
+    /// The whole query, accepted; none if no completion can say it.
+    pub meant: Option<Ledger>,
+}
+
+/// Opens each database once.
+#[derive(Default)]
+pub struct Reader(HashMap<String, Arc<World>>);
+
+impl Reader {
+    /// The tasks of a file, sketched in one way or else in the first. Their databases are
+    /// `../db/NAME.sqlite`, from the file's folder.
+    pub fn read(&mut self, file: &Path, mode: Option<&str>) -> Result<Vec<Task>, Failure> {
+        let mut tasks = Vec::new();
+        for line in std::fs::read_to_string(file)?.lines().filter(|line| !line.trim().is_empty()) {
+            let Line { db, gold, sketches } = serde_json::from_str(line)?;
+            let wording = mode.map_or(sketches.values().next(), |mode| sketches.get(mode));
+            let wording = wording.ok_or("a task has no such sketch")?;
+            let world = self.world(&db, &file.with_file_name(format!("../db/{db}.sqlite")))?;
+            let sketch = Sketch::parse(&wording.text, &world.catalog)?;
+            let context = Arc::new(Context::new(world, sketch));
+            let meant = gold.claims(wording).and_then(|claims| {
+                let (ledger, sorted) = Ledger::replay(&context, &[Answer { yes: true, claims }]);
+                (sorted.dropped.is_empty() && context.is_finished(&ledger.accepted))
+                    .then_some(ledger)
+            });
+            tasks.push(Task { database: db, context, meant });
+        }
+        Ok(tasks)
+    }
+
+    fn world(&mut self, name: &str, file: &Path) -> Result<Arc<World>, Failure> {
+        if !self.0.contains_key(name) {
+            let (source, cancel) = (Source::Path(file.to_owned()), Cancel::new());
+            let db = db::open(&source, &db::Options::default(), &cancel, &|_| ())?;
+            let world = World::new(Profile::build(db, &[], &cancel)?, Settings::default());
+            self.0.insert(name.to_owned(), Arc::new(world));
+        }
+        Ok(self.0[name].clone())
+    }
+}
+
+impl Gold {
+    fn claims(&self, wording: &Wording) -> Option<Vec<Claim>> {
+        let called = |hole: &String| {
+            wording.holes.iter().find(|(_, gold)| *gold == hole).map_or(hole, |it| it.0).clone()
+        };
+        let mut claims = Vec::new();
+        for (hole, join) in &self.from {
+            claims.extend(join.claims(&called(hole))?);
+        }
+        for (hole, (within, alias, column)) in &self.columns {
+            claims.push(Claim::Column {
+                hole: called(hole),
+                table: self.from.get(within)?.tables.get(alias)?.clone(),
+                column: column.clone(),
+                alias: Some(alias.clone()),
+                within: Some(called(within)),
+            });
+        }
+        Some(claims)
+    }
+}
+
+impl Join {
+    fn claims(&self, hole: &str) -> Option<Vec<Claim>> {
+        let table = |alias: &String| {
+            Some(TableRef { table: self.tables.get(alias)?.clone(), alias: alias.clone() })
+        };
+        // The pairs of a composite key make one join.
+        let mut joins: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for [one, other] in &self.joins {
+            let (left, right) = (one.min(other), one.max(other));
+            joins.entry((&left.0, &right.0)).or_default().push((left.1.clone(), right.1.clone()));
+        }
+        let hole = || hole.to_owned();
+        let tables = self
+            .tables
+            .keys()
+            .map(|alias| Some(Claim::Table { hole: hole(), table: table(alias)? }));
+        let joins = joins.into_iter().map(|((left, right), on)| {
+            Some(Claim::Join { hole: hole(), left: table(left)?, right: table(right)?, on })
+        });
+        let size = Claim::Size { hole: hole(), tables: self.tables.len(), complete: true };
+        tables.chain(joins).chain([Some(size)]).collect()
+    }
+}
+
+impl Task {
+    /// How many questions a truthful user answers, if the query is reached within `limit`.
+    pub fn play(&self, evidence: &Arc<dyn Evidence>, limit: usize) -> Option<usize> {
+        let (context, meant) = (&self.context, &self.meant.as_ref()?.accepted);
+        let (mut solver, mut answers) =
+            (Solver::new(context.clone(), evidence.clone()), Vec::new());
+        loop {
+            let state = solver.state(&answers, &Cancel::new()).ok()?;
+            match state.step {
+                Step::Done(_) => return Some(answers.len()),
+                Step::Question(_) if answers.len() < limit => {}
+                _ => return None,
+            }
+            let yes =
+                meant.implies(&state.ledger.accepted.with(&state.asked, context), context.graph());
+            answers.push(Answer { yes, claims: context.claims(&state.asked) });
+        }
+    }
+}

@@ -1,0 +1,194 @@
+//! Where the holes sit in a join as evidence: ends that no hole uses, and holes that go together.
+
+use super::Model;
+use super::signal::{Group, Signal, Tally, signals};
+use super::ties::JOIN_WITHIN;
+use crate::sketch::{HoleId, SourceId};
+use crate::synth::query::{Fill, Place, Tree, filled};
+use crate::synth::world::Graph;
+
+signals! { Placement:
+    /// A parent at the end of the join that no hole uses.
+    IDLE_PARENT = -3.7;
+    /// A child at the end of the join that no hole uses: "customers with an order".
+    IDLE_CHILD = -3.7;
+    /// Such a child where rows are counted.
+    IDLE_COUNTED = 2.2;
+    /// Such a child in a query that only filters another, or that drops duplicates.
+    IDLE_FILTERING = 0.7;
+    /// A parent at the end of the join of which only the key is used, which its child has too.
+    IDLE_BUT_KEY = -2.0;
+    /// The column is joined on, so another column is equal to it.
+    JOINED = 0.5;
+    /// A grouped column has another value in each joined row, so every group is one row.
+    GROUP_OF_ONE = -3.0;
+    /// The join repeats the rows of a summed or averaged column.
+    REPEATED_SUM = -1.4;
+    /// Two holes are one column of one use of a table.
+    SAME_COLUMN = -7.2;
+    /// Two holes are one column of two uses of a table.
+    TWIN_COLUMN = 1.8;
+    /// Two holes are columns of one use of a table.
+    SAME_TABLE = 0.4;
+    /// Both are grouped, too.
+    GROUPED_TOGETHER = 2.4;
+    /// Neighbours in the select list are neighbours in their table.
+    IN_ORDER = 1.3;
+    /// An aggregated column has only one value for each value of a grouped or sought one.
+    AGGREGATE_OF_ONE = -1.6;
+}
+
+/// A tree, with how its rows multiply.
+pub struct Shape<'a> {
+    pub tree: &'a Tree,
+    /// For each node, the nodes of which each of its rows meets at most one row.
+    determines: Vec<Vec<bool>>,
+}
+
+impl<'a> Shape<'a> {
+    pub fn new(tree: &'a Tree, graph: &Graph) -> Self {
+        Self {
+            tree,
+            determines: (0..tree.len()).map(|node| tree.determined_by(node, graph)).collect(),
+        }
+    }
+
+    /// Whether the join has just one row for each row of this node.
+    pub fn is_grain(&self, node: usize) -> bool {
+        self.determines[node].iter().all(|&determined| determined)
+    }
+}
+
+impl Model {
+    /// The nodes at the ends of a tree that need a hole to explain why they are there.
+    pub fn leaves(&self, source: SourceId, tree: &Tree) -> Vec<usize> {
+        (self.sketch.sources[source].pinned.len()..tree.len())
+            .filter(|&node| tree.edges_from(node).count() == 1)
+            .collect()
+    }
+
+    /// The score of a leaf that no hole uses.
+    pub fn idle_score(&self, source: SourceId, tree: &Tree, leaf: usize) -> f64 {
+        self.weights.score(|tally| self.idle_signals(source, tree, leaf, tally))
+    }
+
+    fn idle_signals(&self, source: SourceId, tree: &Tree, leaf: usize, tally: &mut Tally) {
+        let query = &self.sketch.sources[source];
+        if tree.edges_from(leaf).all(|edge| edge.keys[0].is_none()) {
+            return tally.add(IDLE_PARENT, 1.0);
+        }
+        tally.add(IDLE_CHILD, 1.0);
+        tally.flag(IDLE_COUNTED, query.counts_rows);
+        tally.flag(IDLE_FILTERING, !query.counts_rows && (query.filters || query.distinct));
+    }
+
+    /// The node that a hole at this place accounts for. A joined column would be there without the
+    /// child that refers to it, so it accounts for the parent.
+    pub fn anchor(&self, tree: &Tree, place: Place) -> usize {
+        let is_parent = |equal: &Place| {
+            let mut held = tree.edges_from(equal.node).filter_map(|edge| edge.keys[0]);
+            !held.any(|key| self.graph().key(key).child.contains(&self.terms.column(equal.term)))
+        };
+        tree.equals(place).find(is_parent).unwrap_or(place).node
+    }
+
+    /// How well a hole sits at a place, beyond what its term alone says.
+    pub fn place_signals(
+        &self,
+        source: SourceId,
+        shape: &Shape,
+        hole: HoleId,
+        place: Place,
+        tally: &mut Tally,
+    ) {
+        let role = self.roles[hole];
+        let joined = shape.tree.class(place).is_some();
+        tally.flag(JOINED, joined);
+        if role.grouped && self.aggregates[source] {
+            let one_row =
+                |place: Place| self.terms.traits(place.term).unique && shape.is_grain(place.node);
+            tally.flag(
+                GROUP_OF_ONE,
+                if joined { shape.tree.equals(place).any(one_row) } else { one_row(place) },
+            );
+        }
+        tally.flag(REPEATED_SUM, role.summed && !shape.is_grain(place.node));
+    }
+
+    /// How well two holes go together in one tree. The first is the earlier in the sketch.
+    pub fn pair_signals(
+        &self,
+        shape: &Shape,
+        [first, second]: [(HoleId, Place); 2],
+        tally: &mut Tally,
+    ) {
+        let ((earlier, left), (later, right)) = (first, second);
+        tally.flag(JOIN_WITHIN, self.roles[earlier].partner == Some(later));
+        let classes = [left, right].map(|place| shape.tree.class(place));
+        if left == right || (classes[0].is_some() && classes[0] == classes[1]) {
+            // A name that the user wrote, or a column joined on, may well be the hole's column.
+            let is_free =
+                |hole: HoleId| self.sketch.holes[hole].named.is_none() && !self.roles[hole].joins;
+            let both_holes = is_free(earlier) && is_free(later);
+            return tally.flag(SAME_COLUMN, both_holes);
+        }
+        tally.flag(TWIN_COLUMN, left.term == right.term);
+        let meet = || {
+            let tree = shape.tree;
+            tree.equals(left).any(|left| tree.equals(right).any(|right| left.node == right.node))
+        };
+        if left.node == right.node || (classes != [None; 2] && meet()) {
+            tally.add(SAME_TABLE, 1.0);
+            tally.flag(
+                GROUPED_TOGETHER,
+                self.roles[earlier].grouped
+                    && self.roles[later].grouped
+                    && self.anchor(shape.tree, left) == self.anchor(shape.tree, right),
+            );
+            let positions = self.roles[earlier].selected.zip(self.roles[later].selected);
+            tally.flag(
+                IN_ORDER,
+                positions.is_some_and(|(left, right)| left + 1 == right)
+                    && left.term.0 + 1 == right.term.0,
+            );
+        }
+        let fixes = |(hole, by): (HoleId, Place), (aggregated, place): (HoleId, Place)| {
+            let role = self.roles[hole];
+            (role.grouped || role.sought)
+                && self.roles[aggregated].aggregated
+                && self.terms.traits(by.term).unique
+                && shape.determines[by.node][place.node]
+        };
+        tally.flag(AGGREGATE_OF_ONE, fixes(first, second) || fixes(second, first));
+    }
+
+    /// All that a source's fills say in its tree, beyond their single terms.
+    pub fn placement_signals(
+        &self,
+        source: SourceId,
+        shape: &Shape,
+        fills: &[Option<Fill>],
+        tally: &mut Tally,
+    ) {
+        let own = filled(fills).filter(|(_, fill)| fill.source() == source);
+        let placed: Vec<_> = own.filter_map(|(hole, fill)| Some((hole, fill.place()?))).collect();
+        for (at, &(hole, place)) in placed.iter().enumerate() {
+            self.place_signals(source, shape, hole, place, tally);
+            placed[..at]
+                .iter()
+                .for_each(|&earlier| self.pair_signals(shape, [earlier, (hole, place)], tally));
+        }
+        for leaf in self.leaves(source, shape.tree) {
+            let mut users = placed
+                .iter()
+                .filter(|&&(_, place)| self.anchor(shape.tree, place) == leaf)
+                .peekable();
+            if users.peek().is_none() {
+                self.idle_signals(source, shape.tree, leaf, tally);
+            } else if !self.aggregates[source] {
+                tally
+                    .flag(IDLE_BUT_KEY, users.all(|&(_, place)| shape.tree.class(place).is_some()));
+            }
+        }
+    }
+}

@@ -1,0 +1,12 @@
+//! Queries as the engine sees them: join trees, refinements of a sketch, and completions.
+
+mod completion;
+mod context;
+mod filling;
+mod refinement;
+mod tree;
+
+pub use completion::{Completion, Offer};
+pub use context::Context;
+pub use refinement::{Fill, Part, Refinement, filled};
+pub use tree::{Edge, MOST_USES, Place, Tree};

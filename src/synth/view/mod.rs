@@ -1,0 +1,9 @@
+//! What a step shows: questions, joins and the ways to settle a hole, in words and as plain data.
+
+mod alternatives;
+mod question;
+pub mod step;
+mod wording;
+
+pub use alternatives::value_alternative;
+pub use question::Presenter;

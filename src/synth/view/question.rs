@@ -1,0 +1,93 @@
+//! Makes the views of a question and of the finished query.
+
+use super::step::{EdgeView, Finished, JoinView, Line, Mark, Marked, Question};
+use super::wording;
+use crate::sketch::{HoleId, Rendered, SourceId, Span};
+use crate::synth::answers::{Assertion, Claim, Ledger, with_premises};
+use crate::synth::model::Model;
+use crate::synth::query::{Refinement, filled};
+use crate::synth::search::Posterior;
+
+/// The evidence never rules out a surprise, so no chance is shown as certain.
+const SUREST: f64 = 0.99;
+
+pub struct Presenter<'a> {
+    pub model: &'a Model,
+    pub ledger: &'a Ledger,
+    pub posterior: &'a Posterior,
+}
+
+impl Presenter<'_> {
+    pub fn question(&self, assertions: &[Assertion]) -> Question {
+        let (model, accepted) = (self.model, &self.ledger.accepted);
+        let (next, claims) = (accepted.with(assertions, model), model.claims(assertions));
+        let chance = |of: &Refinement| self.posterior.chance(of, model.graph()).min(SUREST);
+        let line = |(at, claim): (usize, &Claim)| Line {
+            claim: claim.clone(),
+            text: wording::text(model, claim, &next),
+            reason: wording::reason(model, self.posterior, &assertions[at], &next),
+            chance: chance(&accepted.with(&with_premises(assertions, at, &next), model)),
+        };
+        let last = model.is_finished(&next);
+        Question {
+            title: wording::title(&claims, last),
+            lines: claims.iter().enumerate().map(line).collect(),
+            chance: chance(&next),
+            last,
+            joins: self.joins(&next),
+            fillings: self.fillings(&next),
+            refined: self.marked(model.refined(&next), &claims),
+        }
+    }
+
+    pub fn finished(&self) -> Finished {
+        let accepted = &self.ledger.accepted;
+        let Marked { text, marks } = self.marked(self.model.sql(accepted), &[]);
+        Finished { sql: text, marks, joins: self.joins(accepted) }
+    }
+
+    /// A column that the user named is only marked while a question is about it.
+    fn marked(&self, rendered: Rendered, claims: &[Claim]) -> Marked {
+        let mark = |(span, hole): (Span, HoleId)| {
+            let hole = &self.model.sketch.holes[hole];
+            let new = claims.iter().any(|claim| claim.hole() == hole.name);
+            (new || hole.named.is_none()).then(|| Mark { span, hole: hole.name.clone(), new })
+        };
+        Marked { text: rendered.text, marks: rendered.marks.into_iter().filter_map(mark).collect() }
+    }
+
+    fn fillings(&self, refinement: &Refinement) -> Vec<Claim> {
+        let placed = self.model.placed_fills(refinement);
+        let terms = filled(&refinement.fills).filter_map(|(hole, claimed)| {
+            // Until a join is complete, a second use of the table may yet come.
+            let is_complete = refinement.parts[claimed.source()].complete;
+            Some(refinement.assert_fill(hole, if is_complete { placed[hole]? } else { claimed }))
+        });
+        let value = |hole: HoleId| Some(Assertion::Value(hole, refinement.values[hole].clone()?));
+        let values = self.model.sketch.hole_ids().filter_map(value);
+        terms.chain(values).map(|assertion| self.model.claim(&assertion)).collect()
+    }
+
+    fn joins(&self, refinement: &Refinement) -> Vec<JoinView> {
+        refinement.sources().filter_map(|source| self.join(refinement, source)).collect()
+    }
+
+    pub(super) fn join(&self, refinement: &Refinement, source: SourceId) -> Option<JoinView> {
+        let (model, graph) = (self.model, self.model.graph());
+        let (part, accepted) =
+            (&refinement.parts[source], &self.ledger.accepted.parts[source].tree);
+        let hole = model.sketch.source_name(source).filter(|_| part.tree.len() > 0)?.to_owned();
+        let table = |node: usize| {
+            (model.table_ref(part.tree.tables[node], &part.aliases[node]), node >= accepted.len())
+        };
+        let edges = part.tree.edges.iter().map(|&edge| EdgeView {
+            ends: edge.ends,
+            on: model.column_pairs(edge.keys),
+            many: graph.many(edge.keys),
+            inferred: graph.inferred(edge.keys).map(str::to_owned),
+            new: !accepted.implies(edge, graph),
+        });
+        let tables = (0..part.tree.len()).map(table).collect();
+        Some(JoinView { hole, tables, edges: edges.collect(), complete: part.completeness() })
+    }
+}

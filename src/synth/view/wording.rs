@@ -1,0 +1,135 @@
+//! The words of a question: its title, and each line's text and reason.
+
+use crate::db::TableId;
+use crate::sketch::{HoleId, HoleKind, SourceId};
+use crate::synth::answers::{Aliased, Assertion, Claim};
+use crate::synth::model::Model;
+use crate::synth::query::{Context, Fill, Refinement};
+use crate::synth::search::Posterior;
+use crate::synth::world::KeyId;
+
+/// The claim in words. A table that is used twice goes by its alias.
+pub fn text(context: &Context, claim: &Claim, next: &Refinement) -> String {
+    let sketch = &context.sketch;
+    let hole = sketch.holes.iter().find(|hole| hole.name == claim.hole());
+    let tell_apart = |table: &mut String, alias: &str| {
+        let id = context.schema().table_named(table);
+        let uses = next.parts.iter().map(|part| id.map_or(0, |id| part.tree.uses(id)));
+        let sees_several = hole.is_some_and(|hole| hole.sources.len() > 1);
+        let uses = if sees_several { uses.sum() } else { uses.max().unwrap_or(0) };
+        if uses > 1 && table != alias {
+            *table = format!("{table}({alias})");
+        }
+    };
+    let mut shown = claim.clone();
+    match &mut shown {
+        Claim::Table { table, .. } => tell_apart(&mut table.table, &table.alias),
+        Claim::Join { left, right, .. } => {
+            [left, right].into_iter().for_each(|end| tell_apart(&mut end.table, &end.alias));
+        }
+        Claim::Column { table, alias: Some(alias), .. } => tell_apart(table, alias),
+        _ => {}
+    }
+    let several_joins = sketch.holes_of(HoleKind::Table).count() > 1;
+    match hole {
+        Some(hole) if hole.kind == HoleKind::Table && several_joins => {
+            format!("??{} {shown}", hole.name)
+        }
+        Some(hole) if hole.named.is_some() => shown.to_string().trim_start_matches("??").to_owned(),
+        _ => shown.to_string(),
+    }
+}
+
+/// Why an assertion is proposed, in a question that would lead to `next`.
+pub fn reason(
+    model: &Model,
+    posterior: &Posterior,
+    assertion: &Assertion,
+    next: &Refinement,
+) -> String {
+    match assertion {
+        Assertion::Table(source, used) => table_reason(model, *source, used.table, next),
+        Assertion::Join(_, ends, keys) => join_reason(model, ends, *keys),
+        Assertion::Size { complete: true, .. } => "no other table is called for".to_owned(),
+        Assertion::Size { .. } => "some likely columns or links lie outside these".to_owned(),
+        Assertion::Fill { hole, fill, .. } => match *fill {
+            Fill::Term { term, .. } => model.reason(*hole, term, &next.fills),
+            Fill::Output { source, .. } => {
+                format!("a column of {}", model.sketch.sources[source].label)
+            }
+        },
+        Assertion::Value(hole, literal) => {
+            let mut offers = posterior.completions.iter().flat_map(|completion| &completion.values);
+            let offer = offers.find(|offer| offer.hole == *hole && offer.literal == *literal);
+            offer.map_or_else(String::new, |offer| offer.reason.clone())
+        }
+    }
+}
+
+fn table_reason(model: &Model, source: SourceId, table: TableId, next: &Refinement) -> String {
+    let is_held = |&hole: &HoleId| {
+        let scores = &model.term_scores[hole];
+        let best = || model.terms.ids().max_by(|&a, &b| scores[a].total_cmp(&scores[b]));
+        let term = next.fills[hole].and_then(Fill::term).or_else(best);
+        model.sketch.holes[hole].sources.contains(&source)
+            && term.is_some_and(|term| model.terms.table(term) == table)
+    };
+    match model.sketch.holes_of(HoleKind::Column).find(is_held).map(|id| &model.sketch.holes[id]) {
+        Some(hole) if hole.named.is_some() => format!("it has a column {}", hole.name),
+        Some(hole) => format!("it has the likeliest column for ??{}", hole.name),
+        None if model.world.is_link(table) => "it links other tables".to_owned(),
+        None => "many of the likely queries use it".to_owned(),
+    }
+}
+
+fn join_reason(
+    context: &Context,
+    [left, right]: &[Aliased; 2],
+    keys: [Option<KeyId>; 2],
+) -> String {
+    let graph = context.graph();
+    let is_declared =
+        |keys: &[Option<KeyId>; 2]| keys.contains(&None) && graph.inferred(*keys).is_none();
+    match (
+        graph.inferred(keys),
+        keys,
+        graph.ways(left.table, right.table).filter(is_declared).count(),
+    ) {
+        (Some(evidence), ..) => format!("inferred: {evidence}"),
+        (None, [Some(key), Some(_)], _) => {
+            format!("both refer to {}", context.schema().table(graph.key(key).parent_table).name)
+        }
+        (None, ..) if left.table == right.table => "a key from the table to itself".to_owned(),
+        (None, _, 1) => "the only key between these tables".to_owned(),
+        (None, _, keys) => format!("one of {keys} keys between these tables"),
+    }
+}
+
+pub fn title(claims: &[Claim], last: bool) -> String {
+    let is_column = |claim: &Claim| matches!(claim, Claim::Column { .. } | Claim::Output { .. });
+    match claims {
+        [Claim::Value { hole, value, .. }] => format!("Is {value} the value for ??{hole}?"),
+        _ if last => "Is this the query you mean?".to_owned(),
+        [Claim::Column { hole, table, column, .. } | Claim::Output { hole, table, column }] => {
+            format!("Is {table}.{column} the column for ??{hole}?")
+        }
+        [Claim::Table { table, .. }] => format!("Does your query need the table {}?", table.table),
+        [Claim::Table { table, .. }, Claim::Size { complete: true, .. }] => {
+            format!("Is {} the only table needed?", table.table)
+        }
+        [Claim::Table { table, .. }, Claim::Size { .. }] => {
+            format!("Does your query join {} to other tables?", table.table)
+        }
+        [Claim::Join { left, right, .. }] => {
+            format!("Is this how {} connects to {}?", left.table, right.table)
+        }
+        [Claim::Size { complete: true, .. }] => "Are these all the tables needed?".to_owned(),
+        [Claim::Size { .. }] => "Does your query need more tables than these?".to_owned(),
+        _ if claims.iter().all(is_column) => "Are these the right columns?".to_owned(),
+        _ if claims.iter().all(|claim| matches!(claim, Claim::Table { .. })) => {
+            "Does your query need all of these tables?".to_owned()
+        }
+        _ if !claims.iter().any(is_column) => "Is this how the tables connect?".to_owned(),
+        _ => "Is all of this right?".to_owned(),
+    }
+}

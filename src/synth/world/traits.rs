@@ -1,0 +1,65 @@
+//! What part each column plays in its table: a key, a reference, a label or a routine field.
+
+use std::collections::HashMap;
+
+use super::graph::Graph;
+use crate::db::ColumnId;
+use crate::profile::{Profile, labels};
+use crate::words::words;
+
+/// Keys less sure than this say nothing of what their column is.
+pub const LIKELY: f64 = 0.5;
+
+/// What part a column plays in its table.
+#[derive(Clone, Debug)]
+pub struct Traits {
+    pub words: Vec<String>,
+    /// It identifies its table's rows, by declaration or inference.
+    pub identifier: bool,
+    /// How sure it is that the column refers to another table.
+    pub reference: f64,
+    /// No two rows share a value, as far as is known.
+    pub unique: bool,
+    /// It is what people call the row by: a name or a title.
+    pub label: bool,
+    /// Its name recurs all over the schema, as `modified_at` does.
+    pub routine: bool,
+}
+
+impl Traits {
+    /// The traits of every column, in order.
+    pub fn of_columns(profile: &Profile, graph: &Graph) -> Vec<Self> {
+        let schema = &profile.schema;
+        let mut namesakes: HashMap<&str, usize> = HashMap::new();
+        schema.columns.iter().for_each(|column| *namesakes.entry(&column.name).or_default() += 1);
+        let of_column = |id: ColumnId| {
+            let (column, summary) = (schema.column(id), profile.summary(id));
+            let unique = &schema.table(column.table).unique;
+            let mut referring = graph.down(column.table).iter().map(|&key| graph.key(key));
+            let confidences = graph.targets(id).iter().map(|(_, confidence)| confidence);
+            Self {
+                words: words(&column.name),
+                identifier: referring.any(|key| key.confidence >= LIKELY && key.parent == [id])
+                    || unique.first().is_some_and(|set| *set == [id]),
+                reference: confidences.sum::<f64>().min(1.0),
+                unique: unique.iter().any(|set| *set == [id])
+                    || (summary.present() > 1 && summary.distinct * 10 >= summary.present() * 9),
+                label: false,
+                routine: namesakes[column.name.as_str()] > 3.max(schema.tables.len() / 3),
+            }
+        };
+        let mut traits: Vec<Self> = schema.column_ids().map(of_column).collect();
+        for table in schema.table_ids() {
+            let refers = |id: ColumnId| traits[id].reference >= LIKELY;
+            for column in labels(profile, table, refers, |id| traits[id].identifier) {
+                traits[column].label = true;
+            }
+        }
+        traits
+    }
+
+    /// How sure it is that the column is a key of either kind.
+    pub fn key(&self) -> f64 {
+        if self.identifier { 1.0 } else { self.reference }
+    }
+}
