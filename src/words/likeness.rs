@@ -52,14 +52,13 @@ pub enum Kinship {
     Same,
     /// One is the start of the other, or lies within it: `cust` and `customer`.
     Part,
-    /// They share a long stem, or differ by a typing error.
+    /// They share a root, one abbreviates the other, or they differ by a typing error.
     Variant,
     Synonym,
 }
 
 pub fn kinship(one: &str, other: &str) -> Option<Kinship> {
     let (short, long) = if one.len() <= other.len() { (one, other) } else { (other, one) };
-    let stem = short.bytes().zip(long.bytes()).take_while(|(a, b)| a == b).count();
     let is_typo = || long.len() <= short.len() + 1 && strsim::osa_distance(short, long) == 1;
     if one == other {
         Some(Kinship::Same)
@@ -69,9 +68,32 @@ pub fn kinship(one: &str, other: &str) -> Option<Kinship> {
         Some(Kinship::Part)
     } else if SYNONYMS.iter().any(|group| group.contains(&one) && group.contains(&other)) {
         Some(Kinship::Synonym)
-    } else if stem >= 5 && stem + 3 >= short.len() || short.len() >= 5 && is_typo() {
+    } else if share_root(short, long) || abbreviates(short, long) || short.len() >= 5 && is_typo() {
         Some(Kinship::Variant)
     } else {
         (short == "id" && long.len() <= 8 && long.ends_with("id")).then_some(Kinship::Synonym)
     }
+}
+
+/// `cust` for `customer`, or `dept` for `department`: its start, or its start and some consonants.
+pub fn abbreviates(short: &str, long: &str) -> bool {
+    if short.len() < 3 || short.len() >= long.len() || short.bytes().next() != long.bytes().next() {
+        return false;
+    }
+    let common = common_start(short, long);
+    let mut rest = long.bytes().skip(common);
+    short
+        .bytes()
+        .skip(common)
+        .all(|letter| !b"aeiou".contains(&letter) && rest.any(|it| it == letter))
+}
+
+/// `ship` and `shipper`, or `organisation` and `organization`.
+pub fn share_root(one: &str, other: &str) -> bool {
+    let common = common_start(one, other);
+    common >= 4 && (common >= 6 || common + 1 >= one.len().min(other.len()))
+}
+
+fn common_start(one: &str, other: &str) -> usize {
+    one.bytes().zip(other.bytes()).take_while(|(a, b)| a == b).count()
 }

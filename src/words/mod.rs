@@ -3,5 +3,5 @@
 mod likeness;
 mod split;
 
-pub use likeness::{Kinship, kinship};
+pub use likeness::{Kinship, abbreviates, kinship, share_root};
 pub use split::words;

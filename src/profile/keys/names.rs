@@ -2,7 +2,7 @@
 //! `reporter_user_id` is the stem `reporter user` and the marker `id`; `aid` is `a` and `id`.
 
 use crate::db::{Schema, Table};
-use crate::words::words;
+use crate::words::{abbreviates, share_root, words};
 
 /// A word that marks a column as a key, the surest kind first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -207,27 +207,4 @@ fn take_marker(stem: &mut Vec<String>) -> Option<Marker> {
         .find_map(|(marker, end)| Some((marker, last.strip_suffix(end)?)))?;
     *last = words(rest).concat();
     Some(marker)
-}
-
-/// `cust` for `customer`, or `dept` for `department`: its start, or its start and some consonants.
-fn abbreviates(short: &str, long: &str) -> bool {
-    if short.len() < 3 || short.len() >= long.len() || short.bytes().next() != long.bytes().next() {
-        return false;
-    }
-    let common = common_start(short, long);
-    let mut rest = long.bytes().skip(common);
-    short
-        .bytes()
-        .skip(common)
-        .all(|letter| !b"aeiou".contains(&letter) && rest.any(|it| it == letter))
-}
-
-/// `ship` and `shipper`, or `organisation` and `organization`.
-fn share_root(one: &str, other: &str) -> bool {
-    let common = common_start(one, other);
-    common >= 4 && (common >= 6 || common + 1 >= one.len().min(other.len()))
-}
-
-fn common_start(one: &str, other: &str) -> usize {
-    one.bytes().zip(other.bytes()).take_while(|(a, b)| a == b).count()
 }
