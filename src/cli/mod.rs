@@ -4,6 +4,7 @@
 mod args;
 pub mod config;
 mod input;
+mod interrupt;
 mod json;
 mod output;
 mod pick;

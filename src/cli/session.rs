@@ -1,5 +1,6 @@
 //! The calls on a session that both dialogues of `solve` make, with progress shown while they run.
 
+use super::interrupt::cancellable;
 use super::output::{self, Stop};
 use super::progress;
 use crate::db::Cancel;
@@ -34,9 +35,11 @@ pub fn work<T>(
     doing: &str,
     call: impl FnOnce(&mut Session, &Cancel) -> Result<T, synth::Error>,
 ) -> Result<T, Stop> {
-    progress::during(doing, |_| call(session, &Cancel::new())).map_err(|error| match error {
-        synth::Error::Sketch(mistake) => Stop::Sketch(mistake, session.sketch().text.clone()),
-        error => Stop::bad_input(error),
+    cancellable(|cancel| progress::during(doing, |_| call(session, cancel))).map_err(|error| {
+        match error {
+            synth::Error::Sketch(mistake) => Stop::Sketch(mistake, session.sketch().text.clone()),
+            error => Stop::bad_input(error),
+        }
     })
 }
 

@@ -3,10 +3,11 @@
 
 use super::args::{self, Solve};
 use super::config::Config;
+use super::interrupt::cancellable;
 use super::output::{self, Stop};
 use super::session::{best, explain, review_best, start};
 use super::{json, plain, progress, read_work};
-use crate::db::{self, Cancel};
+use crate::db;
 use crate::export;
 use crate::synth::{Engine, Session};
 
@@ -16,12 +17,13 @@ pub fn run(solve: &Solve, config: Config) -> Result<(), Stop> {
         return Err(Stop::bad_input("the sketch is a URL; write: icicle solve SOURCE SKETCH"));
     }
     let work = read_work(solve.sketch.clone(), solve.file.as_deref())?.unwrap_or_default();
-    let cancel = Cancel::new();
     let source = args::source(Some(&solve.source));
-    let engine = progress::during("Opening the database", |report| {
-        let database = db::open(&source, &config.data, &cancel, report)?;
-        report(db::Progress { doing: "Sampling the tables".to_owned(), share: None });
-        Engine::new(database, config.engine.clone(), &cancel)
+    let engine = cancellable(|cancel| {
+        progress::during("Opening the database", |report| {
+            let database = db::open(&source, &config.data, cancel, report)?;
+            report(db::Progress { doing: "Sampling the tables".to_owned(), share: None });
+            Engine::new(database, config.engine.clone(), cancel)
+        })
     });
     let engine = engine.map_err(Stop::bad_input)?;
     engine.profile().schema.notes.iter().for_each(|note| output::note(note));
@@ -34,7 +36,9 @@ pub fn run(solve: &Solve, config: Config) -> Result<(), Stop> {
     };
     let Some(format) = solve.rows else { return output::sql(&sql) };
     let (database, out) = (&*engine.profile().db, std::io::stdout().lock());
-    match export::write(database, &sql, format.into(), &config.export, &cancel, out) {
+    let write =
+        |cancel: &_| export::write(database, &sql, format.into(), &config.export, cancel, out);
+    match cancellable(write) {
         Ok(_) => Ok(()),
         Err(error) if error.is_closed_pipe() => Err(Stop::ClosedPipe),
         // The answers that led to this query should not be lost with its rows.

@@ -19,8 +19,9 @@ use std::sync::Arc;
 
 pub use cancel::Cancel;
 pub use options::Options;
+pub use page::first_rows;
 pub use probe::{Comparison, Probe, Probed, Test};
-pub use schema::{ColumnId, ForeignKey, Origin, Schema, Table, TableId, TableKind};
+pub use schema::{ColumnId, Equality, ForeignKey, Origin, Schema, Table, TableId, TableKind};
 pub use value::{CELL_BYTES, Value};
 
 use crate::dialect::{self, Dialect};
@@ -91,7 +92,7 @@ pub struct Sample {
     pub whole: bool,
 }
 
-/// The first rows of a result. Long cells are cut short.
+/// The first rows of a result. Long texts are cut short.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Rows {
@@ -168,7 +169,12 @@ pub enum Source {
     Path(PathBuf),
     /// A `postgres://` URL.
     Url(String),
+    /// A private copy of a SQLite file, for one that another program keeps locked.
+    Copy(PathBuf),
 }
+
+/// What stands before a path to ask for [`Source::Copy`].
+const COPY: &str = "copy:";
 
 impl Source {
     /// Reads a command-line argument.
@@ -177,6 +183,12 @@ impl Source {
         match argument.to_str() {
             Some(url) if url.starts_with("postgres://") || url.starts_with("postgresql://") => {
                 Self::Url(url.into())
+            }
+            Some(text) if text.starts_with(COPY) && !Path::new(text).exists() => {
+                // A shell leaves a tilde alone in the middle of a word.
+                let path = &text[COPY.len()..];
+                let at_home = path.strip_prefix("~/").zip(std::env::home_dir());
+                Self::Copy(at_home.map_or(path.into(), |(path, home)| home.join(path)))
             }
             _ => Self::Path(argument.into()),
         }
@@ -204,7 +216,11 @@ pub fn open(
         Source::Path(path) if csv::claims(path) => {
             Ok(Arc::new(csv::open(path, options, cancel, progress)?))
         }
-        Source::Path(path) => Ok(Arc::new(sqlite::Sqlite::open(path, cancel)?)),
+        Source::Path(path) => Ok(Arc::new(sqlite::Sqlite::open(path, false, cancel)?)),
+        Source::Copy(path) => {
+            progress(Progress { doing: "Copying the file".into(), share: None });
+            Ok(Arc::new(sqlite::Sqlite::open(path, true, cancel)?))
+        }
         Source::Url(url) => {
             progress(Progress { doing: "Connecting".into(), share: None });
             Ok(Arc::new(postgres::Postgres::open(url, options, cancel)?))

@@ -3,7 +3,7 @@
 
 use std::ops::ControlFlow;
 
-use super::{CELL_BYTES, RowSink, Rows, Value};
+use super::{Budget, Cancel, Database, Result, RowSink, Rows, Value};
 
 /// A page ends early, with `more` set, once its cells hold this much.
 const PAGE_BYTES: usize = 64 << 20;
@@ -13,12 +13,25 @@ pub(super) struct Page {
     to_skip: u64,
     limit: usize,
     bytes: usize,
+    whole_blobs: bool,
 }
 
 impl Page {
     pub fn new(offset: u64, limit: usize) -> Self {
-        Self { rows: Rows::default(), to_skip: offset, limit, bytes: 0 }
+        Self { rows: Rows::default(), to_skip: offset, limit, bytes: 0, whole_blobs: false }
     }
+}
+
+/// The first rows of a query for the library's callers, who get each blob whole.
+pub fn first_rows(
+    database: &dyn Database,
+    sql: &str,
+    limit: usize,
+    cancel: &Cancel,
+) -> Result<Rows> {
+    let mut page = Page { whole_blobs: true, ..Page::new(0, limit) };
+    database.stream(sql, Budget::Unlimited, cancel, &mut page)?;
+    Ok(page.rows)
 }
 
 impl RowSink for Page {
@@ -34,7 +47,11 @@ impl RowSink for Page {
             self.rows.more = true;
             return ControlFlow::Break(());
         } else {
-            let row: Vec<_> = row.iter().map(|value| value.cell().keep(CELL_BYTES)).collect();
+            let keep = |value: &Value| match value {
+                Value::Blob(_) if self.whole_blobs => value.clone(),
+                _ => value.shortened(),
+            };
+            let row: Vec<_> = row.iter().map(keep).collect();
             self.bytes += row.iter().map(weight).sum::<usize>();
             self.rows.rows.push(row);
         }
@@ -46,7 +63,6 @@ fn weight(value: &Value) -> usize {
     size_of::<Value>()
         + match value {
             Value::Text(text) => text.len(),
-            Value::Blob(bytes) => bytes.len(),
-            Value::Null | Value::Integer(_) | Value::Real(_) => 0,
+            other => other.as_bytes().map_or(0, <[u8]>::len),
         }
 }

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::io::Write;
 
 use super::value::Cell;
-use super::{CELL_BYTES, ColumnId, Value};
+use super::{CELL_BYTES, ColumnId, Equality, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Comparison {
@@ -30,12 +30,27 @@ impl Test {
         self.admits(value.cell())
     }
 
+    /// Whether a value passes in a column that compares in this way.
+    pub fn passes_in(&self, equality: Equality, value: &Value) -> bool {
+        self.admits_in(equality, value.cell())
+    }
+
+    pub(super) fn admits_in(&self, equality: Equality, cell: Cell) -> bool {
+        let (Self::Equals(Value::Text(wanted)), Cell::Text(text)) = (self, cell) else {
+            return self.admits(cell);
+        };
+        match equality {
+            Equality::IgnoringAsciiCase => text.eq_ignore_ascii_case(wanted),
+            Equality::IgnoringTrailingSpaces => {
+                text.trim_end_matches(' ') == wanted.trim_end_matches(' ')
+            }
+            _ => text == wanted,
+        }
+    }
+
     pub(super) fn admits(&self, cell: Cell) -> bool {
         match self {
-            Self::Equals(wanted) => match (cell, wanted) {
-                (Cell::Text(text), Value::Text(wanted)) => text == wanted,
-                _ => order(cell, wanted.cell()) == Some(Ordering::Equal),
-            },
+            Self::Equals(wanted) => order(cell, wanted.cell()) == Some(Ordering::Equal),
             Self::Resembles(wanted) => spelled(cell, |text| resembles(text, wanted)),
             Self::Compare(how, bound) => {
                 order(cell, bound.cell()).is_some_and(|order| how.accepts(order))

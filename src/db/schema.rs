@@ -1,6 +1,9 @@
 //! The tables, columns and keys of a database, numbered densely so that ids index vectors.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
+
+use crate::dialect::Dialect;
+use crate::sketch::{Catalog, CatalogTable, Comparing};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct TableId(pub usize);
@@ -21,6 +24,8 @@ pub struct Table {
     pub name: String,
     /// The schema to name in SQL; none for a table on the search path.
     pub namespace: Option<String>,
+    /// The schema that holds it, on the search path or not.
+    pub home: String,
     pub bare_name: String,
     pub kind: TableKind,
     pub columns: Vec<ColumnId>,
@@ -34,6 +39,23 @@ pub struct Column {
     pub name: String,
     /// The type as declared, which in SQLite may be empty or untrue.
     pub declared: String,
+    /// The type that the declared one is made from, if that is a domain.
+    pub base: Option<String>,
+    /// Its collation as SQL, unless that is the default.
+    pub collation: Option<String>,
+    pub equality: Equality,
+}
+
+/// When the engine takes a column's value to equal a constant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Equality {
+    Exact,
+    IgnoringAsciiCase,
+    IgnoringTrailingSpaces,
+    /// By rules that only the engine knows, as of a date, a UUID or a linguistic collation.
+    ByEngine,
+    /// The value is a 32-bit float of the type with this name, which 4.7 as written never equals.
+    Float32(&'static str),
 }
 
 /// How a key is known.
@@ -63,6 +85,8 @@ pub struct Schema {
     pub tables: Vec<Table>,
     pub columns: Vec<Column>,
     pub keys: Vec<ForeignKey>,
+    /// Tables that are not offered but may be named, such as the system's own.
+    pub unlisted: Vec<CatalogTable>,
     /// What was skipped or assumed in opening, a sentence each.
     pub notes: Vec<String>,
 }
@@ -71,7 +95,8 @@ impl Schema {
     /// Adds a table with columns of these names and declared types.
     pub(super) fn add_table(
         &mut self,
-        namespace: Option<String>,
+        home: &str,
+        on_path: bool,
         bare_name: String,
         kind: TableKind,
         columns: impl IntoIterator<Item = (String, String)>,
@@ -82,13 +107,25 @@ impl Schema {
             table,
             name,
             declared,
+            base: None,
+            collation: None,
+            equality: Equality::Exact,
         }));
         let columns = (first..self.columns.len()).map(ColumnId).collect();
+        let (namespace, home) = ((!on_path).then(|| home.to_owned()), home.to_owned());
         let name = match &namespace {
             Some(namespace) => format!("{namespace}.{bare_name}"),
             None => bare_name.clone(),
         };
-        self.tables.push(Table { name, namespace, bare_name, kind, columns, unique: Vec::new() });
+        self.tables.push(Table {
+            name,
+            namespace,
+            home,
+            bare_name,
+            kind,
+            columns,
+            unique: Vec::new(),
+        });
         table
     }
 
@@ -136,6 +173,46 @@ impl Schema {
 
     pub fn column_named(&self, table: TableId, name: &str) -> Option<ColumnId> {
         self.table(table).columns.iter().copied().find(|&id| self.column(id).name == name)
+    }
+
+    /// A column as the catalog numbers it: its table, and its position there.
+    pub fn position(&self, id: ColumnId) -> (usize, usize) {
+        let table = self.column(id).table;
+        (table.0, id.0 - self.table(table).columns[0].0)
+    }
+
+    /// The names that a sketch may use, and what it must know to compare columns.
+    pub fn catalog(&self, dialect: &'static dyn Dialect) -> Catalog {
+        let tables = self.tables.iter().map(|table| CatalogTable {
+            schema: table.home.clone(),
+            on_path: table.namespace.is_none(),
+            name: table.bare_name.clone(),
+            columns: table.columns.iter().map(|&id| self.column(id).name.clone()).collect(),
+        });
+        let mut comparing = HashMap::<_, Comparing>::new();
+        for (id, column) in self.column_ids().zip(&self.columns) {
+            if let Some(collation) = &column.collation {
+                comparing.entry(self.position(id)).or_default().collation = Some(collation.clone());
+            }
+            if let Equality::Float32(name) = column.equality {
+                comparing.entry(self.position(id)).or_default().fraction_type = Some(name);
+            }
+        }
+        for key in &self.keys {
+            for (&child, &parent) in key.child.iter().zip(&key.parent) {
+                let [own, other] = [child, parent]
+                    .map(|id| self.column(id))
+                    .map(|it| it.base.as_ref().unwrap_or(&it.declared));
+                let cast = dialect.key_cast(own, other);
+                let cast = cast.filter(|_| key.origin == Origin::Declared);
+                comparing
+                    .entry(self.position(child))
+                    .or_default()
+                    .parents
+                    .push((self.position(parent), cast));
+            }
+        }
+        Catalog { dialect, tables: tables.collect(), unlisted: self.unlisted.clone(), comparing }
     }
 
     /// `table.column`, for people to read.

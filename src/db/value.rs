@@ -1,6 +1,7 @@
 //! One cell of a table, owned or borrowed from the engine.
 
 use crate::dialect::Dialect;
+use crate::text::grouped;
 
 /// Where samples and pages cut a long text or blob short.
 pub const CELL_BYTES: usize = 4096;
@@ -16,10 +17,15 @@ pub enum Value {
     Integer(i64),
     /// A floating-point number.
     Real(f64),
+    /// A number with more digits than a float keeps, as the server writes it.
+    Decimal(Box<str>),
     /// Text.
     Text(String),
     /// Bytes.
     Blob(Vec<u8>),
+    /// The first bytes of a blob that a sample or the viewer cut short, and its whole length.
+    #[doc(hidden)]
+    BlobStart(Box<[u8]>, usize),
 }
 
 impl Value {
@@ -29,6 +35,11 @@ impl Value {
             Self::Text(text) => Some(text),
             _ => None,
         }
+    }
+
+    /// The bytes of a blob, as far as they are kept.
+    pub(crate) fn as_bytes(&self) -> Option<&[u8]> {
+        if let Cell::Blob(bytes) = self.cell() { Some(bytes) } else { None }
     }
 
     /// The number that this is, or that its text spells.
@@ -50,13 +61,23 @@ impl Value {
         }
     }
 
+    /// A copy with a long text or blob cut short.
+    pub(super) fn shortened(&self) -> Self {
+        match self {
+            Self::Decimal(_) | Self::BlobStart(..) => self.clone(),
+            _ => self.cell().keep(CELL_BYTES),
+        }
+    }
+
     pub(super) fn cell(&self) -> Cell<'_> {
         match self {
             Self::Null => Cell::Null,
             Self::Integer(number) => Cell::Integer(*number),
             Self::Real(number) => Cell::Real(*number),
+            Self::Decimal(digits) => digits.parse().map_or(Cell::Text(digits), Cell::Real),
             Self::Text(text) => Cell::Text(text),
             Self::Blob(bytes) => Cell::Blob(bytes),
+            Self::BlobStart(bytes, _) => Cell::Blob(bytes),
         }
     }
 }
@@ -96,7 +117,10 @@ impl Cell<'_> {
             Self::Integer(number) => Value::Integer(number),
             Self::Real(number) => Value::Real(number),
             Self::Text(text) => Value::Text(text[..text.floor_char_boundary(bytes)].into()),
-            Self::Blob(blob) => Value::Blob(blob.get(..bytes).unwrap_or(blob).into()),
+            Self::Blob(blob) if blob.len() > bytes => {
+                Value::BlobStart(blob[..bytes].into(), blob.len())
+            }
+            Self::Blob(blob) => Value::Blob(blob.into()),
         }
     }
 }
@@ -107,8 +131,10 @@ impl std::fmt::Display for Value {
             Self::Null => f.write_str("NULL"),
             Self::Integer(number) => write!(f, "{number}"),
             Self::Real(number) => write!(f, "{number:?}"),
+            Self::Decimal(digits) => f.write_str(digits),
             Self::Text(text) => f.write_str(text),
-            Self::Blob(bytes) => write!(f, "<{} bytes>", bytes.len()),
+            Self::Blob(bytes) => write!(f, "<{} bytes>", grouped(bytes.len() as u64)),
+            Self::BlobStart(_, length) => write!(f, "<{} bytes>", grouped(*length as u64)),
         }
     }
 }

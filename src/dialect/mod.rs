@@ -22,7 +22,9 @@ pub enum Literal {
 pub enum ErrorKind {
     /// The query's own words, so it would be refused whichever columns filled its holes.
     Wording,
-    /// Something that may depend on those columns, such as their types.
+    /// The types of those columns, so it would be refused for any others of the same types.
+    Types,
+    /// Something else that may depend on those columns.
     Columns,
 }
 
@@ -34,6 +36,8 @@ pub trait Dialect: std::fmt::Debug + Sync {
     fn bytes(&self, hex: &str) -> String;
     /// The columns that a table function is known to give. `name` is its alias, or else its name.
     fn function_columns<'a>(&self, function: &str, name: &'a str) -> Vec<&'a str>;
+    /// The type to cast a declared key to, if `=` on these types would match other rows than it does.
+    fn key_cast(&self, child: &str, parent: &str) -> Option<&'static str>;
     fn error_kind(&self, message: &str) -> ErrorKind;
 
     fn literal(&self, literal: &Literal) -> String {

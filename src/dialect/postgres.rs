@@ -24,6 +24,15 @@ const OTHER: &str = "between bigint bit boolean char character coalesce dec deci
     varchar xmlattributes xmlconcat xmlelement xmlexists xmlforest xmlnamespaces xmlparse xmlpi \
     xmlroot xmlserialize xmltable";
 
+const TYPE_ERRORS: [&str; 6] = [
+    "operator does not exist",
+    "cannot be matched",
+    "cannot cast type",
+    "must be type",
+    "operator for type",
+    "cannot subscript type",
+];
+
 static RULES: LazyLock<Rules> = LazyLock::new(|| Rules {
     name: "PostgreSQL",
     case: Case::FoldedToLower,
@@ -43,15 +52,16 @@ static RULES: LazyLock<Rules> = LazyLock::new(|| Rules {
     free_type_names: false,
     typed_strings: true,
     strings_adopt_types: true,
+    checks_types: true,
     like_ignores_case: false,
     like_escape: Some('\\'),
     implicit_recursion: false,
     aliases_in_expressions: false,
     subqueries_need_aliases: true,
-    calls_name_columns: true,
+    implicit_names: true,
     hidden_columns: &["ctid", "xmin", "xmax", "cmin", "cmax", "tableoid"],
     row_values: true,
-    default_schema: "public",
+    default_collation: "\"default\"",
 });
 
 #[derive(Debug)]
@@ -76,7 +86,20 @@ impl Dialect for Postgres {
         if function.contains("_each") { vec!["key", "value"] } else { vec![name] }
     }
 
+    fn key_cast(&self, child: &str, parent: &str) -> Option<&'static str> {
+        // A key to a padded column ignores trailing spaces, but `=` with a `text` does not.
+        let is_padded = matches!(parent.split('(').next(), Some("character" | "bpchar"));
+        (child == "text" && is_padded).then_some("bpchar")
+    }
+
     fn error_kind(&self, message: &str) -> ErrorKind {
-        if message.contains("syntax error") { ErrorKind::Wording } else { ErrorKind::Columns }
+        let is_missing = message.starts_with("function ") && message.contains(") does not exist");
+        if message.contains("syntax error") {
+            ErrorKind::Wording
+        } else if is_missing || TYPE_ERRORS.iter().any(|words| message.contains(words)) {
+            ErrorKind::Types
+        } else {
+            ErrorKind::Columns
+        }
     }
 }

@@ -46,6 +46,8 @@ pub struct Rules {
     pub typed_strings: bool,
     /// A quoted constant takes the type of the column that it is compared with.
     pub strings_adopt_types: bool,
+    /// It refuses a query whose operators or functions do not suit the types of their columns.
+    pub checks_types: bool,
     pub like_ignores_case: bool,
     /// The escape character of a `LIKE` that has no `ESCAPE`.
     pub like_escape: Option<char>,
@@ -55,14 +57,14 @@ pub struct Rules {
     /// An alias of the select list may be part of an expression, and not only a whole sort or group key.
     pub aliases_in_expressions: bool,
     pub subqueries_need_aliases: bool,
-    /// A function call in a select list gives its column the function's name.
-    pub calls_name_columns: bool,
+    /// An expression in a select list names its column after a function or a column in it.
+    pub implicit_names: bool,
     /// The columns that tables have though no catalog lists them.
     pub hidden_columns: &'static [&'static str],
     /// A table's name is a value, its whole row, even outside a full-text search.
     pub row_values: bool,
-    /// The schema to name where a CTE hides a table.
-    pub default_schema: &'static str,
+    /// The collation of a column that declares none, as SQL.
+    pub default_collation: &'static str,
 }
 
 impl Rules {

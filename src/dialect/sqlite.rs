@@ -40,15 +40,16 @@ static RULES: LazyLock<Rules> = LazyLock::new(|| Rules {
     free_type_names: true,
     typed_strings: false,
     strings_adopt_types: false,
+    checks_types: false,
     like_ignores_case: true,
     like_escape: None,
     implicit_recursion: true,
     aliases_in_expressions: true,
     subqueries_need_aliases: false,
-    calls_name_columns: false,
+    implicit_names: false,
     hidden_columns: &["rowid", "oid", "_rowid_"],
     row_values: false,
-    default_schema: "main",
+    default_collation: "BINARY",
 });
 
 #[derive(Debug)]
@@ -74,6 +75,15 @@ impl Dialect for Sqlite {
             true => vec!["key", "value", "type", "atom", "id", "parent", "fullkey", "path"],
             false => vec!["value"],
         }
+    }
+
+    fn key_cast(&self, child: &str, parent: &str) -> Option<&'static str> {
+        // A key takes its parent's affinity, but `=` never turns a column's number into text.
+        let has_text_affinity = |declared: &str| {
+            let has = |part| declared.to_ascii_uppercase().contains(part);
+            !has("INT") && (has("CHAR") || has("CLOB") || has("TEXT"))
+        };
+        (has_text_affinity(parent) && !has_text_affinity(child)).then_some("TEXT")
     }
 
     fn error_kind(&self, message: &str) -> ErrorKind {

@@ -122,6 +122,7 @@ impl Layout for Json {
                 Value::Null => out.write_all(b"null")?,
                 Value::Integer(number) => write!(out, "{number}")?,
                 Value::Real(number) if number.is_finite() => write!(out, "{number:?}")?,
+                Value::Decimal(digits) => out.write_all(digits.as_bytes())?,
                 value => json_string(out, &spelled(value))?,
             }
         }

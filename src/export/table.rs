@@ -68,7 +68,7 @@ impl Layout for Aligned {
     fn row(&mut self, out: &mut dyn Write, row: &[Value]) -> io::Result<()> {
         let cell = |value: &Value| Cell {
             text: harmless(&value.to_string()).into(),
-            number: matches!(value, Value::Integer(_) | Value::Real(_)),
+            number: matches!(value, Value::Integer(_) | Value::Real(_) | Value::Decimal(_)),
         };
         let cells: Vec<Cell> = row.iter().map(cell).collect();
         if let Some(widths) = &self.widths {

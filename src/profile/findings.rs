@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::summary::is_date;
 use super::{Kind, Profile, in_parallel};
-use crate::db::{self, Cancel, ColumnId, Probe, Probed, TableId, Test};
+use crate::db::{self, Cancel, ColumnId, Equality, Probe, Probed, TableId, Test, Value};
 
 /// What one test found in each column, by `ColumnId`.
 pub type Findings = Arc<Vec<Probed>>;
@@ -75,8 +75,9 @@ impl Profile {
         let open: Vec<_> = slots
             .filter(|&(test, column)| {
                 let sampled = &found[test][column];
+                let respelled = self.may_respell(columns[column], tests[test]);
                 sampled.hits == 0
-                    && !sampled.whole
+                    && (!sampled.whole || respelled)
                     && self.could_hold(columns[column], tests[test], depth)
             })
             .collect();
@@ -97,7 +98,8 @@ impl Profile {
 
     pub fn in_sample(&self, column: ColumnId, test: &Test) -> Probed {
         let values = self.values(column);
-        let passing = values.iter().filter(|value| test.passes(value));
+        let equality = self.schema.column(column).equality;
+        let passing = values.iter().filter(|value| test.passes_in(equality, value));
         let whole = self.sample(self.schema.column(column).table).whole;
         // A regex would find digits in numbers, which nobody who writes one means.
         if matches!(test, Test::Matches(_) | Test::Resembles(_))
@@ -110,11 +112,19 @@ impl Profile {
         Probed { hits, seen: values.len() as u64, whole, example: example.cloned() }
     }
 
+    /// Whether a sample may hold the value in a spelling that only the engine sees through.
+    fn may_respell(&self, column: ColumnId, test: &Test) -> bool {
+        matches!(test, Test::Equals(Value::Text(_)))
+            && self.schema.column(column).equality == Equality::ByEngine
+            && !self.summary(column).kind.is_number()
+    }
+
     /// Whether it is worth scanning a column for what its sample lacks.
     fn could_hold(&self, column: ColumnId, test: &Test, depth: u32) -> bool {
         let summary = self.summary(column);
         // A sample in which every value recurs has very likely seen them all.
-        if depth == 0 && summary.singles == 0 && summary.distinct > 0 {
+        let has_all = depth == 0 && summary.singles == 0 && summary.distinct > 0;
+        if has_all && !self.may_respell(column, test) {
             return false;
         }
         match (test, summary.kind) {

@@ -24,10 +24,10 @@ impl Kind {
     fn of(value: &Value) -> Self {
         match value {
             Value::Integer(_) => Self::Integer,
-            Value::Real(_) => Self::Real,
+            Value::Real(_) | Value::Decimal(_) => Self::Real,
             Value::Text(text) if is_date(text) => Self::Date,
             Value::Text(_) => Self::Text,
-            Value::Blob(_) => Self::Blob,
+            Value::Blob(_) | Value::BlobStart(..) => Self::Blob,
             Value::Null => Self::Unknown,
         }
     }
@@ -100,8 +100,10 @@ impl Summary {
                 Value::Null => continue,
                 Value::Integer(number) => Identity::Integer(*number),
                 Value::Real(number) => Identity::Real(number.to_bits()),
+                Value::Decimal(digits) => Identity::Bytes(digits.as_bytes()),
                 Value::Text(text) => Identity::Bytes(text.as_bytes()),
                 Value::Blob(blob) => Identity::Bytes(blob),
+                Value::BlobStart(start, _) => Identity::Bytes(start),
             };
             counts.entry(identity).or_insert((at, 0)).1 += 1;
             bytes += value.as_text().map_or(0, str::len);

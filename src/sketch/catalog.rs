@@ -1,13 +1,29 @@
 //! The names that a sketch may use.
 //! The engine builds a `Catalog` from the schema, so this module needs no database.
 
+use std::collections::HashMap;
+
 use crate::dialect::{Dialect, Rules};
 
 #[derive(Clone, Debug)]
 pub struct CatalogTable {
-    pub namespace: Option<String>,
+    /// The schema that holds it.
+    pub schema: String,
+    /// Its name alone means it, so its schema need not be written.
+    pub on_path: bool,
     pub name: String,
     pub columns: Vec<String>,
+}
+
+/// What SQL has to spell out for a column to be compared as its table means it.
+#[derive(Clone, Debug, Default)]
+pub struct Comparing {
+    /// Its collation as SQL, unless that is the default.
+    pub collation: Option<String>,
+    /// The type that a fraction must be cast to before it can equal one of its values.
+    pub fraction_type: Option<&'static str>,
+    /// The (table, column) pairs that it refers to, each with a type to cast it to for that.
+    pub parents: Vec<((usize, usize), Option<&'static str>)>,
 }
 
 /// Everywhere in this module, a table or column is its position here.
@@ -15,6 +31,10 @@ pub struct CatalogTable {
 pub struct Catalog {
     pub dialect: &'static dyn Dialect,
     pub tables: Vec<CatalogTable>,
+    /// Tables that a sketch may name outright, but in which no hole looks, such as the system's.
+    pub unlisted: Vec<CatalogTable>,
+    /// By (table, column), for the columns that have anything to spell out.
+    pub comparing: HashMap<(usize, usize), Comparing>,
 }
 
 impl Catalog {
@@ -22,29 +42,44 @@ impl Catalog {
         self.dialect.rules()
     }
 
-    /// A table's name as SQL, with its namespace.
+    /// A table's name as SQL, with its schema if it needs that.
     pub fn table_sql(&self, table: usize) -> String {
         let table = &self.tables[table];
         let name = self.dialect.quote(&table.name);
-        match &table.namespace {
-            Some(namespace) => format!("{}.{name}", self.dialect.quote(namespace)),
-            None => name,
-        }
+        if table.on_path { name } else { format!("{}.{name}", self.dialect.quote(&table.schema)) }
     }
 
-    /// The table that `name` or `namespace.name` means.
-    pub(super) fn table_named(&self, namespace: Option<&str>, name: &str) -> Option<usize> {
-        let find = |namespace: Option<&str>| {
-            self.tables.iter().position(|table| {
-                self.rules().same(&table.name, name)
-                    && match (&table.namespace, namespace) {
-                        (Some(a), Some(b)) => self.rules().same(a, b),
-                        (a, b) => a.is_none() && b.is_none(),
-                    }
-            })
+    /// The table that `name` or `schema.name` means.
+    pub(super) fn table_named(&self, schema: Option<&str>, name: &str) -> Option<usize> {
+        self.tables.iter().position(|table| self.is_named(table, schema, name))
+    }
+
+    pub(super) fn is_named(&self, table: &CatalogTable, schema: Option<&str>, name: &str) -> bool {
+        self.rules().same(&table.name, name)
+            && schema.map_or(table.on_path, |schema| self.rules().same(&table.schema, schema))
+    }
+
+    /// `a = b` for two joined columns, each as (table, column) and as SQL. They are compared as
+    /// the key compares them: by the parent's type and collation, whichever comes first.
+    pub fn equality(&self, ends: [(usize, usize); 2], mut sql: [String; 2]) -> String {
+        let parents =
+            |end: usize| self.comparing.get(&ends[end]).into_iter().flat_map(|it| &it.parents);
+        let reaches = |end, parent| ends[end] == parent || parents(end).any(|it| it.0 == parent);
+        let mut keys = ends.into_iter().chain(parents(0).map(|it| it.0));
+        let Some(parent) = keys.find(|&key| reaches(0, key) && reaches(1, key)) else {
+            return sql.join(" = ");
         };
-        // A table on the search path has no namespace here, yet may be written with its own.
-        find(namespace).or_else(|| find(None))
+        for (end, sql) in sql.iter_mut().enumerate() {
+            if let Some((_, Some(cast))) = parents(end).find(|it| it.0 == parent) {
+                *sql = format!("CAST({sql} AS {cast})");
+            }
+        }
+        let collation = |column| self.comparing.get(&column)?.collation.as_deref();
+        if ends.iter().any(|&end| collation(end) != collation(parent)) {
+            let name = collation(parent).unwrap_or(self.rules().default_collation);
+            sql[1] += &format!(" COLLATE {name}");
+        }
+        sql.join(" = ")
     }
 
     pub(super) fn column_named(&self, table: usize, name: &str) -> Option<usize> {

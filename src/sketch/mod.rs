@@ -20,7 +20,7 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 
-pub use catalog::{Catalog, CatalogTable};
+pub use catalog::{Catalog, CatalogTable, Comparing};
 pub use diagnostic::{Diagnostic, Span};
 pub use filling::{ColumnFill, Filling, JoinFill, Rendered, TableUse};
 pub use highlight::{Highlight, highlight};
@@ -49,6 +49,19 @@ impl Sketch {
     /// The sketch refined as far as `filling` goes, soft constraints kept. It parses again.
     pub fn to_sketch(&self, filling: &Filling, catalog: &Catalog) -> Rendered {
         Writer::new(self, filling, catalog, Form::Sketch).whole()
+    }
+
+    /// The expressions in which a hole is the only column, as SQL with `column` in its place. If
+    /// the database refuses one of them, it refuses every query in which that column fills the hole.
+    pub fn operations(&self, hole: HoleId, column: &str, catalog: &Catalog) -> Vec<String> {
+        Writer::new(self, &Filling::default(), catalog, Form::Sql).operations(hole, column)
+    }
+
+    /// Whether the constant at this place is given a type, which its uses do not record.
+    pub fn is_cast(&self, constant: &Span) -> bool {
+        let before = self.text[..constant.start].trim_end().strip_suffix('(');
+        before.is_some_and(|before| before.trim_end().to_lowercase().ends_with("cast"))
+            || self.text[constant.end..].trim_start().starts_with("::")
     }
 
     /// A query whose one column is the values that a soft constraint speaks of: its subject over

@@ -20,6 +20,15 @@ pub struct Plan {
     /// For each soft constraint, the reference that is its subject, and the rows it speaks of.
     pub subjects: Vec<(usize, Level)>,
     pub cte_names: Vec<String>,
+    pub operations: Vec<Operation>,
+}
+
+/// An expression, or one side of its `AND` or `OR`.
+#[derive(Clone, Debug)]
+pub struct Operation {
+    pub span: Span,
+    /// It must be true or false.
+    pub is_condition: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -73,6 +82,10 @@ pub struct Scope {
     pub filter: Option<Span>,
     /// The aliases of its select list.
     pub aliases: Vec<String>,
+    /// The items that the engine names by itself, each with that name if it is known.
+    pub computed: Vec<(Span, Option<String>)>,
+    /// The keys of `ORDER BY` and `DISTINCT ON` that are just a name or a hole.
+    pub sort_keys: Vec<Span>,
     /// The `WITH` clauses in force, outermost first.
     pub withs: Vec<Span>,
 }

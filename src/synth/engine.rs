@@ -6,7 +6,7 @@ use super::query::Context;
 use super::session::Session;
 use super::solver::Error;
 use super::world::{Settings, World};
-use crate::db::{self, Budget, Cancel, Database, Rows, Source};
+use crate::db::{self, Cancel, Database, Rows, Source};
 use crate::profile::Profile;
 use crate::sketch::{Catalog, Diagnostic, Sketch};
 
@@ -24,7 +24,7 @@ impl Engine {
 
     /// Up to `limit` rows of a query. Nothing but a query that only reads is run.
     pub fn rows(&self, sql: &str, limit: usize, cancel: &Cancel) -> Result<Rows, Error> {
-        Ok(self.world.profile.db.page(sql, 0, limit, Budget::Unlimited, cancel)?)
+        Ok(db::first_rows(&*self.world.profile.db, sql, limit, cancel)?)
     }
 
     pub(crate) fn new(

@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use super::answers::{Answer, Assertion, Ledger};
 use super::ask::{self, Draft};
-use super::check;
+use super::check::{self, Failure};
 use super::model::{Evidence, Model};
 use super::query::{Completion, Context, Refinement};
-use super::search::{Posterior, explore, offers, open_value};
+use super::search::{Posterior, Space, explore, offers, open_value};
 use super::view::Presenter;
 use super::view::step::Step;
 use crate::db::{self, Cancel};
@@ -18,6 +18,9 @@ use crate::sketch::Diagnostic;
 
 /// States remembered; an undo beyond them works the question out again.
 const REMEMBERED: usize = 64;
+/// The refused queries that are passed over, and the further searches made, in looking for a question.
+const MOST_REFUSED: usize = 200;
+const SEARCHES: usize = 8;
 
 /// Why a session could not start or go on.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -46,6 +49,63 @@ fn accepting(context: &Context, accepted: &Refinement, completion: &Completion) 
     accepted.with(&Draft::new(context, accepted, completion).whole().assertions(), context)
 }
 
+/// The next question, with the completions that the database refuses taken out of the posterior.
+/// If none is found to run they all stay, so that the dialogue ends in the database's complaint.
+fn ask_what_runs(
+    model: &Model,
+    ledger: &Ledger,
+    posterior: &mut Posterior,
+    space: &Space,
+    cancel: &Cancel,
+) -> db::Result<Vec<Assertion>> {
+    let accepted = &ledger.accepted;
+    let failure = |completion: Option<&Completion>| match completion {
+        Some(it) => Failure::of(model, accepting(model, accepted, it)),
+        None => Ok(None),
+    };
+    let (mut thinned, mut narrowed, mut searches) =
+        (None::<Posterior>, ledger.clone(), 0..SEARCHES);
+    for _ in 0..MOST_REFUSED {
+        cancel.check()?;
+        let current = thinned.as_ref().unwrap_or(posterior);
+        let all = &current.completions;
+        let failure = match failure(all.first())? {
+            Some(failure) => failure,
+            None if all.is_empty() => break,
+            None => {
+                let asked = ask::next(model, ledger, current, space);
+                let assumed = accepted.with(&asked, model);
+                let previewed = all.iter().position(|it| it.satisfies(&assumed, model.graph()));
+                let previewed = previewed.filter(|&at| at > 0).map(|at| &all[at]);
+                let Some(failure) = failure(previewed)? else {
+                    thinned.into_iter().for_each(|thinned| *posterior = thinned);
+                    return Ok(asked);
+                };
+                failure
+            }
+        };
+        let mut completions = Vec::new();
+        for completion in all {
+            match failure.shared_by(model, completion) {
+                Some(refusal) if narrowed.refused.contains(&refusal) => {}
+                Some(refusal) => narrowed.refused.push(refusal),
+                None => completions.push(completion.clone()),
+            }
+        }
+        let left: f64 = completions.iter().map(|it| it.share).sum();
+        thinned = Some(match completions.len() {
+            // Light completions are only sampled, so more come to light once the heavy ones are gone.
+            0 if searches.next().is_some() => explore(model, &narrowed, cancel)?.0,
+            kept if kept == 0 || kept == all.len() => break,
+            _ => {
+                completions.iter_mut().for_each(|it| it.share /= left);
+                Posterior { completions, total: current.total + left.ln() }
+            }
+        });
+    }
+    Ok(ask::next(model, ledger, posterior, space))
+}
+
 impl State {
     fn new(
         model: Arc<Model>,
@@ -55,7 +115,7 @@ impl State {
     ) -> Result<Self, Error> {
         let (accepted, (mut posterior, space)) =
             (&ledger.accepted, explore(&model, &ledger, cancel)?);
-        let mut asked = ask::next(&model, &ledger, &posterior, &space);
+        let mut asked = ask_what_runs(&model, &ledger, &mut posterior, &space, cancel)?;
         // With every table and term accepted, the value holes come next.
         let value = open_value(&model, accepted).zip(posterior.completions.first());
         let value = value.filter(|_| asked.is_empty()).map(|(hole, it)| (hole, it.clone()));
@@ -127,12 +187,16 @@ impl Solver {
     }
 
     /// Each refusal hints that the evidence missed something, so more of the data is read.
-    fn model(&mut self, refusals: usize, cancel: &Cancel) -> db::Result<Arc<Model>> {
+    fn model(&mut self, refusals: usize, cancel: &Cancel) -> Result<Arc<Model>, Error> {
         let depth = refusals.min(DEEPEST as usize);
         for depth in self.models.len() as u32..=depth as u32 {
             self.models.push(match self.models.last() {
                 Some(last) if !last.is_partial() => last.clone(),
-                _ => Arc::new(Model::new(&self.context, self.evidence.clone(), depth, cancel)?),
+                _ => {
+                    let mut model =
+                        Model::new(&self.context, self.evidence.clone(), depth, cancel)?;
+                    check::rule_out_types(&mut model, cancel)?.map_or(Ok(Arc::new(model)), Err)?
+                }
             });
         }
         Ok(self.models[depth].clone())

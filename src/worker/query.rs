@@ -80,7 +80,9 @@ impl Query {
         };
         let from =
             uses.iter().map(|(end, table)| format!("{} AS t{end}", catalog.table_sql(table.0)));
-        let equal = keys.iter().map(|[left, right]| format!("{} = {}", name(left), name(right)));
+        let equal = keys.iter().map(|pair| {
+            catalog.equality(pair.map(|(_, id)| schema.position(id)), pair.each_ref().map(name))
+        });
         let list: Vec<String> = shown.iter().map(name).collect();
         let sql = select(&list, &from.collect::<Vec<_>>(), &equal.collect::<Vec<_>>());
         let columns: Vec<ColumnId> = shown.into_iter().map(|(_, id)| id).collect();

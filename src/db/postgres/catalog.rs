@@ -8,14 +8,19 @@ use postgres::types::Type;
 use super::guard::FUNCTIONS_WITH_EFFECTS;
 use super::pool::Pool;
 use crate::db::server::{Catalog, Class, Row, Storage, count, field};
-use crate::db::{Cancel, ColumnId, Result, Schema, TableId, TableKind, quote};
+use crate::db::{Cancel, ColumnId, Equality, Result, Schema, TableId, TableKind, quote};
+use crate::sketch::CatalogTable;
 
+/// Measuring a table would wait for a session that has locked it, or is waiting to.
 const RELATIONS: &str = r"
-    WITH relation AS (
+    WITH locked AS MATERIALIZED (
+        SELECT relation AS oid FROM pg_catalog.pg_locks WHERE mode = 'AccessExclusiveLock'),
+    relation AS (
         SELECT c.oid, n.nspname, c.relname, c.relkind, c.relispartition,
             has_schema_privilege(n.oid, 'USAGE') AND has_any_column_privilege(c.oid, 'SELECT')
                 AS readable,
             CASE WHEN c.reltuples > 0 THEN c.reltuples::int8
+                 WHEN c.oid IN (SELECT oid FROM locked) THEN 0
                  WHEN c.relkind IN ('r', 'm') THEN pg_relation_size(c.oid) / 64 END AS size,
             c.relispopulated
         FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
@@ -29,9 +34,17 @@ const PARTS: &str = "
     FROM relation WHERE relispartition AND relkind <> 'p' ORDER BY nspname, relname";
 const COLUMNS: &str = "
     SELECT r.oid, a.attname, format_type(a.atttypid, a.atttypmod),
-        coalesce(nullif(t.typbasetype, 0), t.oid), has_column_privilege(r.oid, a.attnum, 'SELECT')
+        coalesce(d.base, a.atttypid), has_column_privilege(r.oid, a.attnum, 'SELECT'),
+        nullif(a.attcollation, 0)::regcollation, l.collisdeterministic, d.base::regtype
     FROM relation r JOIN pg_catalog.pg_attribute a ON a.attrelid = r.oid
-        JOIN pg_catalog.pg_type t ON t.oid = a.atttypid
+        LEFT JOIN (
+            WITH RECURSIVE made(oid, base) AS (
+                SELECT oid, typbasetype FROM pg_catalog.pg_type WHERE typtype = 'd'
+                UNION ALL SELECT m.oid, t.typbasetype
+                FROM made m JOIN pg_catalog.pg_type t ON t.oid = m.base AND t.typtype = 'd')
+            SELECT m.* FROM made m JOIN pg_catalog.pg_type t ON t.oid = m.base AND t.typtype <> 'd'
+        ) d ON d.oid = a.atttypid
+        LEFT JOIN pg_catalog.pg_collation l ON l.oid = a.attcollation
     WHERE NOT r.relispartition AND a.attnum > 0 AND NOT a.attisdropped ORDER BY r.oid, a.attnum";
 const INDEXES: &str = "
     SELECT i.indexrelid, i.indrelid, a.attname, i.indisunique
@@ -52,8 +65,24 @@ const KEYS: &str = "
         JOIN pg_catalog.pg_attribute other
             ON (other.attrelid, other.attnum) = (k.confrelid, k.confkey[place])
     WHERE k.contype = 'f' AND k.conparentid = 0 ORDER BY k.conname, k.oid, place";
+/// The system's tables with their columns, and partitions without, since there may be thousands.
+const UNLISTED: &str = "
+    SELECT c.oid, n.nspname, c.relname, pg_table_is_visible(c.oid), a.attname
+    FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
+        LEFT JOIN pg_catalog.pg_attribute a
+            ON a.attrelid = c.oid AND a.attnum > 0 AND NOT c.relispartition
+    WHERE c.relkind IN ('r', 'p', 'v', 'f')
+      AND (c.relispartition OR n.nspname IN ('pg_catalog', 'information_schema'))
+    ORDER BY c.oid, a.attnum";
 /// How many skipped names a note lists.
 const MOST_NAMED: usize = 8;
+
+/// What the connector must know besides the catalog.
+pub struct Extras {
+    /// Functions that the user's SQL may not name.
+    pub refused: HashSet<String>,
+    pub is_utf8: bool,
+}
 
 pub fn class_of(oid: u32) -> Class {
     match Type::from_oid(oid) {
@@ -63,6 +92,15 @@ pub fn class_of(oid: u32) -> Class {
         Some(Type::BOOL) => Class::Boolean,
         Some(Type::BYTEA) => Class::Bytes,
         _ => Class::Text,
+    }
+}
+
+/// How a column, as a row of `COLUMNS` describes it, compares with a constant.
+fn equality(row: &Row) -> Equality {
+    match Type::from_oid(count(row, 3) as u32) {
+        Some(Type::FLOAT4) => Equality::Float32("real"),
+        Some(Type::TEXT | Type::VARCHAR | Type::NAME) if flag(row, 6) => Equality::Exact,
+        _ => Equality::ByEngine,
     }
 }
 
@@ -89,11 +127,20 @@ fn groups(answer: &[Row]) -> impl Iterator<Item = &[Row]> {
     answer.chunk_by(|a, b| text(a, 0) == text(b, 0))
 }
 
-/// Also returns the functions that the user's SQL may not name.
-pub fn read(pool: &Pool, cancel: &Cancel) -> Result<(Catalog, HashSet<String>)> {
+pub fn read(pool: &Pool, cancel: &Cancel) -> Result<(Catalog, Extras)> {
     let [tables, parts, columns] = [TABLES, PARTS, COLUMNS].map(|sql| format!("{RELATIONS} {sql}"));
-    let statements = [&tables, &parts, &columns, INDEXES, KEYS, FUNCTIONS_WITH_EFFECTS];
-    let [tables, parts, columns, indexes, keys, functions] = pool.ask(statements, None, cancel)?;
+    let statements = [
+        &tables,
+        &parts,
+        &columns,
+        INDEXES,
+        KEYS,
+        FUNCTIONS_WITH_EFFECTS,
+        UNLISTED,
+        "SHOW server_encoding",
+    ];
+    let [tables, parts, columns, indexes, keys, functions, unlisted, encoding] =
+        pool.ask(statements, None, cancel)?;
     let mut catalog = Catalog::default();
     let ids = add_tables(&mut catalog, &tables, &columns);
     for part in &parts {
@@ -126,7 +173,15 @@ pub fn read(pool: &Pool, cancel: &Cancel) -> Result<(Catalog, HashSet<String>)> 
     for name in tables.chain(schema.columns.iter().map(|column| &column.name)) {
         refused.remove(&name.to_ascii_lowercase());
     }
-    Ok((catalog, refused))
+    let unlisted = groups(&unlisted).map(|rows| CatalogTable {
+        schema: text(&rows[0], 1).into(),
+        name: text(&rows[0], 2).into(),
+        on_path: flag(&rows[0], 3),
+        columns: rows.iter().filter_map(|row| Some(field(row, 4)?.into())).collect(),
+    });
+    catalog.schema.unlisted = unlisted.collect();
+    let is_utf8 = encoding.iter().any(|row| text(row, 0) == "UTF8");
+    Ok((catalog, Extras { refused, is_utf8 }))
 }
 
 /// Returns the id of each table by its OID.
@@ -156,10 +211,16 @@ fn add_tables<'a>(
             if matches!(text(row, 3), "v" | "m") { TableKind::View } else { TableKind::Table };
         let named = columns.iter().map(|row| (text(row, 1).into(), text(row, 2).into()));
         let id =
-            catalog.schema.add_table(namespace.map(String::from), bare_name.into(), kind, named);
+            catalog.schema.add_table(text(row, 1), flag(row, 6), bare_name.into(), kind, named);
         // A table may be called "a.b" while the schema a has a table b.
         if !names.insert(name) {
             catalog.schema.tables[id.0].name.clone_from(&storage.sql);
+        }
+        for (column, row) in catalog.schema.columns.iter_mut().rev().zip(columns.iter().rev()) {
+            column.collation =
+                field(row, 5).filter(|&name| name != "\"default\"").map(String::from);
+            column.base = field(row, 7).map(String::from);
+            column.equality = equality(row);
         }
         catalog.classes.extend(columns.iter().map(|row| class_of(count(row, 3) as u32)));
         catalog.storage.push(storage);

@@ -1,6 +1,7 @@
 //! Makes one connection: each server in turn, with and without TLS as `sslmode` allows.
 
 use std::error::Error as _;
+use std::sync::OnceLock;
 use std::time::Duration;
 
 use postgres::config::SslMode;
@@ -10,9 +11,10 @@ use super::passfile;
 use super::settings::{Server, Settings};
 use super::tls::Tls;
 use crate::db::{Error, Result};
+use crate::dialect::{self, Dialect};
 
 /// Settings that the `postgres` crate reads as libpq does.
-const PASSED_ON: [&str; 9] = [
+const PASSED_ON: [&str; 8] = [
     "application_name",
     "channel_binding",
     "connect_timeout",
@@ -20,23 +22,38 @@ const PASSED_ON: [&str; 9] = [
     "keepalives_idle",
     "keepalives_interval",
     "options",
-    "target_session_attrs",
     "tcp_user_timeout",
 ];
 /// Settings that are read elsewhere, or that are safe to ignore.
-const KNOWN: [&str; 12] = [
+const KNOWN: [&str; 20] = [
     "client_encoding",
     "fallback_application_name",
+    "gssdelegation",
+    "gsslib",
     "keepalives_count",
+    "krbsrvname",
     "load_balance_hosts",
     "passfile",
     "password",
+    "ssl_max_protocol_version",
+    "ssl_min_protocol_version",
     "sslcert",
     "sslcompression",
+    "sslcrl",
     "sslkey",
     "sslmode",
+    "sslpassword",
     "sslrootcert",
     "sslsni",
+    "target_session_attrs",
+];
+/// Settings of which only these values can be honoured. Any other is refused, never ignored.
+const HONOURED: [(&str, &str); 5] = [
+    ("gssencmode", "disable"),
+    ("gssencmode", "prefer"),
+    ("sslcertmode", "allow"),
+    ("sslcertmode", "disable"),
+    ("sslnegotiation", "postgres"),
 ];
 /// A silent server is given up after these; a setting overrides each.
 const DEFAULTS: &str = "application_name=icicle connect_timeout=10 keepalives_idle=20 \
@@ -46,6 +63,12 @@ pub struct Dialer {
     settings: Settings,
     common: Config,
     pub tls: Tls,
+    /// The conditions that a server should meet, each tried on all servers before the next.
+    targets: &'static [Option<&'static str>],
+    /// The `SET` statements that the environment asks for.
+    pub preamble: String,
+    /// Why a connection went without the TLS that the server offered.
+    pub unencrypted: OnceLock<String>,
 }
 
 impl Dialer {
@@ -54,20 +77,24 @@ impl Dialer {
         for (key, value) in &settings.rest {
             if PASSED_ON.contains(&key.as_str()) {
                 text += &format!(" {key}='{}'", value.replace('\\', r"\\").replace('\'', r"\'"));
-            } else if !KNOWN.contains(&key.as_str()) && (key != "gssencmode" || value == "require")
-            {
-                return Err(Error::Source(format!("the setting {key} is not supported")));
+            } else if !KNOWN.contains(&key.as_str()) && !HONOURED.contains(&(key, value)) {
+                return Err(Error::Source(format!(
+                    "the setting {key} is not supported; unset it to connect without it"
+                )));
             }
         }
         let mut common: Config = text.parse().map_err(|error| Error::Source(describe(&error)))?;
         common.user(&settings.user).dbname(&settings.database);
-        Ok(Self { tls: Tls::new(&settings)?, settings, common })
+        let set = |(key, value)| format!("SET LOCAL {key} = {}; ", dialect::Postgres.text(value));
+        let preamble = settings.parameters().map(set).collect();
+        let (tls, targets) = (Tls::new(&settings)?, targets(&settings)?);
+        Ok(Self { settings, common, tls, targets, preamble, unencrypted: OnceLock::new() })
     }
 
     /// How long all attempts together may take.
     pub fn patience(&self) -> Duration {
         let each = self.common.get_connect_timeout().copied().unwrap_or(Duration::MAX);
-        each.saturating_mul(self.settings.servers.len() as u32 + 1)
+        each.saturating_mul((self.settings.servers.len() * self.targets.len()) as u32 + 1)
     }
 
     pub fn unreachable(&self, causes: &str) -> Error {
@@ -76,10 +103,13 @@ impl Dialer {
 
     pub fn connect(&self) -> Result<Client> {
         let mut causes = Vec::new();
-        for server in &self.settings.servers {
-            match self.connect_to(server) {
-                Ok(client) => return Ok(client),
-                Err(cause) => causes.push(format!("{server}: {cause}")),
+        for &target in self.targets {
+            causes.clear();
+            for server in &self.settings.servers {
+                match self.connect_to(server).and_then(|client| meeting(client, target)) {
+                    Ok(client) => return Ok(client),
+                    Err(cause) => causes.push(format!("{server}: {cause}")),
+                }
             }
         }
         Err(self.unreachable(&causes.join("; ")))
@@ -96,10 +126,20 @@ impl Dialer {
             config.password(password);
         }
         let attempts = if server.is_socket() { &[SslMode::Disable] } else { self.tls.attempts };
-        let mut causes = Vec::new();
+        let mut causes: Vec<String> = Vec::new();
         for &mode in attempts {
             let cause = match config.ssl_mode(mode).connect(self.tls.connector.clone()) {
-                Ok(client) => return Ok(client),
+                Ok(client) => {
+                    if let Some(cause) = causes.first().filter(|_| mode == SslMode::Disable) {
+                        self.unencrypted.get_or_init(|| {
+                            format!(
+                                "The connection is not encrypted, as TLS failed ({cause}). \
+                                 Set sslmode=require to refuse that."
+                            )
+                        });
+                    }
+                    return Ok(client);
+                }
                 Err(error) => describe(&error),
             };
             if cause.contains("password missing") {
@@ -116,6 +156,32 @@ impl Dialer {
             }
         }
         Err(causes.join(", and then "))
+    }
+}
+
+/// The conditions, in SQL, that `target_session_attrs` stands for.
+fn targets(settings: &Settings) -> Result<&'static [Option<&'static str>]> {
+    Ok(match settings.get("target_session_attrs").unwrap_or("any") {
+        "any" => &[None],
+        "read-write" => &[Some("current_setting('transaction_read_only') = 'off'")],
+        "read-only" => &[Some("current_setting('transaction_read_only') = 'on'")],
+        "primary" => &[Some("NOT pg_is_in_recovery()")],
+        "standby" => &[Some("pg_is_in_recovery()")],
+        "prefer-standby" => &[Some("pg_is_in_recovery()"), None],
+        _ => {
+            let kinds = "any, read-write, read-only, primary, standby or prefer-standby";
+            return Err(Error::Source(format!("target_session_attrs must be {kinds}")));
+        }
+    })
+}
+
+/// The client, if its server meets the condition.
+fn meeting(mut client: Client, condition: Option<&str>) -> std::result::Result<Client, String> {
+    let Some(condition) = condition else { return Ok(client) };
+    match client.execute_typed(&format!("SELECT WHERE {condition}"), &[]) {
+        Ok(0) => Err("it is not the kind of server that target_session_attrs asks for".into()),
+        Ok(_) => Ok(client),
+        Err(error) => Err(describe(&error)),
     }
 }
 

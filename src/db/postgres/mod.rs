@@ -13,10 +13,13 @@ mod survey;
 #[cfg(test)]
 mod tests;
 mod tls;
+mod verifier;
 
-use std::collections::HashSet;
+use std::collections::HashMap;
+use std::sync::Mutex;
 use std::time::Duration;
 
+use self::catalog::Extras;
 use self::pool::Pool;
 use self::settings::{Environment, Settings};
 use super::page::Page;
@@ -31,8 +34,9 @@ pub(super) struct Postgres {
     label: String,
     identity: String,
     catalog: Catalog,
-    /// Functions that the user's SQL may not name.
-    refused: HashSet<String>,
+    extras: Extras,
+    /// Whether the server accepts each comparison of a type with a string that has been tried.
+    comparable: Mutex<HashMap<String, bool>>,
     pool: Pool,
 }
 
@@ -51,17 +55,19 @@ impl Postgres {
         let (label, identity) = (settings.label(), settings.identity());
         let timeout = Some(Duration::from_secs(options.timeout_seconds.into()));
         let pool = Pool::new(settings, timeout.filter(|timeout| !timeout.is_zero()))?;
-        let (catalog, refused) = catalog::read(&pool, cancel).map_err(|error| match error {
+        let (mut catalog, extras) = catalog::read(&pool, cancel).map_err(|error| match error {
             Error::Disconnected(message) => Error::Source(message),
             Error::Sql(message) => Error::Source(format!(
-                "cannot list the tables of {label}, which must be PostgreSQL 13 or later: {message}"
+                "cannot list the tables of {label}: {message}; check the settings, and that it is \
+                 PostgreSQL 13 or later"
             )),
             other => other,
         })?;
         if catalog.schema.tables.is_empty() {
             return Err(Error::Source(format!("{label} has no tables that this role may read")));
         }
-        Ok(Self { label, identity, catalog, refused, pool })
+        catalog.schema.notes.extend(pool.note());
+        Ok(Self { label, identity, catalog, extras, comparable: Mutex::default(), pool })
     }
 }
 

@@ -4,13 +4,15 @@
 use std::ops::Range;
 use std::time::Instant;
 
-use postgres::{Client, Statement};
+use postgres::{Client, SimpleQueryMessage};
 
 use super::catalog::class_of;
 use super::pool::{Outcome, answers};
 use super::{Postgres, guard};
-use crate::db::server::{field, time_for};
+use crate::db::server::{Class, field, time_for};
 use crate::db::{Budget, Cancel, Error, Result, RowSink, Value};
+use crate::dialect;
+use crate::sketch::{Highlight, highlight};
 
 const FIRST_BATCH: u64 = 128;
 const LARGEST_BATCH: u64 = 20_000;
@@ -18,9 +20,13 @@ const LARGEST_BATCH: u64 = 20_000;
 const BATCH_BYTES: u64 = 4 << 20;
 
 pub fn check(database: &Postgres, sql: &str) -> Result<()> {
-    guard::check(sql, &database.refused)?;
+    guard::check(sql, &database.extras.refused)?;
     let time = time_for(Budget::Rows(1_000_000));
-    database.pool.with(time, &Cancel::new(), |client| declare(client, sql).map(drop))
+    match database.pool.with(time, &Cancel::new(), |client| declare(client, sql)) {
+        // One of its tables is locked just now, which is no fault of the query.
+        Ok(_) | Err(Error::OverBudget) => Ok(()),
+        Err(error) => Err(error),
+    }
 }
 
 pub fn stream(
@@ -31,11 +37,13 @@ pub fn stream(
     cancel: &Cancel,
     sink: &mut dyn RowSink,
 ) -> Result<()> {
-    guard::check(sql, &database.refused)?;
+    guard::check(sql, &database.extras.refused)?;
     let time = time_for(budget);
     database.pool.with(time, cancel, |client| {
-        let (started, statement) = (Instant::now(), declare(client, sql)?);
-        let names: Vec<_> = statement.columns().iter().map(|it| it.name().to_owned()).collect();
+        let started = Instant::now();
+        declare(client, sql)?;
+        let names = names(client)?;
+        let classes = classes(client, sql, names.len())?;
         if sink.columns(&names).is_break() {
             return Ok(Ok(()));
         }
@@ -43,7 +51,7 @@ pub fn stream(
             client
                 .batch_execute(&format!("MOVE {} FROM icicle", rows.start.min(i32::MAX as u64)))?;
         }
-        let mut cursor = Cursor { statement, left: rows.end - rows.start, batch: FIRST_BATCH };
+        let mut cursor = Cursor { classes, left: rows.end - rows.start, batch: FIRST_BATCH };
         while cursor.fetch(client, sink)? && !cancel.is_cancelled() {
             // The server's time-out starts anew with each batch.
             if time.is_some_and(|time| started.elapsed() > time) {
@@ -54,15 +62,44 @@ pub fn stream(
     })?
 }
 
-/// Opens the cursor, and returns the description of its columns.
-fn declare(client: &mut Client, sql: &str) -> Outcome<Statement> {
-    let statement = client.prepare(sql)?;
-    client.execute_typed(&format!("DECLARE icicle NO SCROLL CURSOR FOR {sql}"), &[])?;
-    Ok(statement)
+/// Nothing here prepares a statement by name, since behind a pooler other clients would meet it.
+fn declare(client: &mut Client, sql: &str) -> Outcome<u64> {
+    client.execute_typed(&format!("DECLARE icicle NO SCROLL CURSOR FOR {sql}"), &[])
+}
+
+/// The names of the cursor's columns.
+fn names(client: &mut Client) -> Outcome<Vec<String>> {
+    let mut messages = client.simple_query("FETCH 0 FROM icicle")?.into_iter();
+    let Some(SimpleQueryMessage::RowDescription(columns)) = messages.next() else {
+        return Ok(Vec::new());
+    };
+    Ok(columns.iter().map(|column| column.name().to_owned()).collect())
+}
+
+/// The classes of a query's columns, found without running it. The client library would look an
+/// enum or a domain up by a prepared statement that it never closes.
+fn classes(client: &mut Client, sql: &str, width: usize) -> Outcome<Vec<Class>> {
+    if width == 0 {
+        return Ok(Vec::new());
+    }
+    let mut stretches = highlight(sql, &dialect::Postgres).into_iter();
+    let last =
+        stretches.rfind(|(span, kind)| *kind != Highlight::Comment && &sql[span.clone()] != ";");
+    let sql = &sql[..last.map_or(0, |(span, _)| span.end)];
+    let names: Vec<_> = (0..width).map(|position| format!("c{position}")).collect();
+    // Beside a NULL, a domain turns into the type that it is made from.
+    let types: Vec<_> =
+        names.iter().map(|name| format!("pg_typeof(coalesce({name}, NULL))")).collect();
+    let (names, types) = (names.join(", "), types.join(", "));
+    let sql = format!(
+        "SELECT ARRAY[{types}]::oid[] FROM (SELECT) one LEFT JOIN ({sql}) q({names}) ON false"
+    );
+    let types: Vec<u32> = client.query_typed_one(&sql, &[])?.try_get(0)?;
+    Ok(types.into_iter().map(class_of).collect())
 }
 
 struct Cursor {
-    statement: Statement,
+    classes: Vec<Class>,
     left: u64,
     batch: u64,
 }
@@ -74,10 +111,10 @@ impl Cursor {
         let rows = answers(client.simple_query(&format!("FETCH {wanted} FROM icicle"))?);
         let (mut read, mut bytes) = (0, 1);
         for row in rows.iter().flatten() {
-            let values = self.statement.columns().iter().enumerate().map(|(position, column)| {
-                let (class, text) = (class_of(column.type_().oid()), field(row, position));
+            let values = self.classes.iter().enumerate().map(|(position, class)| {
+                let text = field(row, position);
                 bytes += (size_of::<Value>() + text.map_or(0, str::len)) as u64;
-                if column.table_oid().is_some() { class.value(text) } else { class.computed(text) }
+                class.value(text)
             });
             if sink.row(&values.collect::<Vec<_>>()).is_break() {
                 return Ok(false);

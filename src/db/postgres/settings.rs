@@ -9,7 +9,7 @@ use percent_encoding::percent_decode_str;
 use crate::db::{Error, Result};
 
 /// Each setting that has a variable, and that variable.
-const VARIABLES: [(&str, &str); 18] = [
+const VARIABLES: [(&str, &str); 27] = [
     ("application_name", "PGAPPNAME"),
     ("channel_binding", "PGCHANNELBINDING"),
     ("connect_timeout", "PGCONNECT_TIMEOUT"),
@@ -21,14 +21,25 @@ const VARIABLES: [(&str, &str); 18] = [
     ("passfile", "PGPASSFILE"),
     ("password", "PGPASSWORD"),
     ("port", "PGPORT"),
+    ("require_auth", "PGREQUIREAUTH"),
+    ("requirepeer", "PGREQUIREPEER"),
+    ("requiressl", "PGREQUIRESSL"),
+    ("ssl_max_protocol_version", "PGSSLMAXPROTOCOLVERSION"),
+    ("ssl_min_protocol_version", "PGSSLMINPROTOCOLVERSION"),
     ("sslcert", "PGSSLCERT"),
     ("sslcrl", "PGSSLCRL"),
+    ("sslcertmode", "PGSSLCERTMODE"),
+    ("sslcrldir", "PGSSLCRLDIR"),
     ("sslkey", "PGSSLKEY"),
     ("sslmode", "PGSSLMODE"),
+    ("sslnegotiation", "PGSSLNEGOTIATION"),
+    ("sslsni", "PGSSLSNI"),
     ("sslrootcert", "PGSSLROOTCERT"),
     ("target_session_attrs", "PGTARGETSESSIONATTRS"),
     ("user", "PGUSER"),
 ];
+/// The variables that stand for a `SET` on the server.
+const SERVER_VARIABLES: [(&str, &str); 2] = [("DateStyle", "PGDATESTYLE"), ("TimeZone", "PGTZ")];
 const USUAL_PORT: u16 = 5432;
 
 /// What the settings depend on besides the URL.
@@ -42,7 +53,8 @@ pub struct Environment {
 
 impl Environment {
     pub fn of_process() -> Self {
-        let names = VARIABLES.iter().map(|&(_, name)| name).chain(["PGSERVICE", "PGSERVICEFILE"]);
+        let names = VARIABLES.iter().chain(&SERVER_VARIABLES).map(|&(_, name)| name);
+        let names = names.chain(["PGSERVICE", "PGSERVICEFILE", "PGSYSCONFDIR"]);
         let variables = names.filter_map(|name| Some((name.into(), std::env::var(name).ok()?)));
         let home = match cfg!(windows) {
             true => std::env::var_os("APPDATA").map(|data| Path::new(&data).join("postgresql")),
@@ -106,6 +118,16 @@ impl Settings {
         for (key, value) in service.into_iter().flatten().chain(variables) {
             values.entry(key).or_insert(value);
         }
+        if values.remove("requiressl").is_some_and(|value| value.starts_with('1')) {
+            // libpq lets a weaker `sslmode` win, which would send the password in plain text.
+            match values.get("sslmode").map(String::as_str) {
+                None | Some("allow" | "prefer") => {
+                    _ = values.insert("sslmode".into(), "require".into())
+                }
+                Some("disable") => return Err(invalid("PGREQUIRESSL contradicts sslmode=disable")),
+                Some(_) => {}
+            }
+        }
         let servers = servers(&mut values)?;
         let user = values.remove("user").unwrap_or_else(|| environment.user.clone());
         let database = values.remove("dbname").unwrap_or_else(|| user.clone());
@@ -114,6 +136,14 @@ impl Settings {
 
     pub fn get(&self, key: &str) -> Option<&str> {
         self.rest.get(key).map(String::as_str)
+    }
+
+    /// The server's parameters that the environment sets, each with its value.
+    pub fn parameters(&self) -> impl Iterator<Item = (&str, &str)> {
+        let value = |name| self.environment.variables.get(name).map(String::as_str);
+        let set =
+            SERVER_VARIABLES.into_iter().filter_map(move |(key, name)| Some((key, value(name)?)));
+        set.filter(|(_, value)| !value.is_empty() && !value.eq_ignore_ascii_case("default"))
     }
 
     /// The file that a setting names, or else its usual file if that exists.
@@ -160,7 +190,8 @@ fn parse_url(url: &str) -> Result<Values> {
     for parameter in query.split('&').filter(|parameter| !parameter.is_empty()) {
         let lacking = || invalid(&format!("a parameter of the URL lacks an =; {ESCAPE}"));
         let pair = parameter.split_once('=').ok_or_else(lacking)?;
-        pairs.push(if pair == ("ssl", "true") { ("sslmode", "require") } else { pair });
+        let demands_tls = matches!(pair, ("ssl", "true") | ("requiressl", "1"));
+        pairs.push(if demands_tls { ("sslmode", "require") } else { pair });
     }
     let decode = |text| {
         let decoded = percent_decode_str(text).decode_utf8();
@@ -178,16 +209,27 @@ fn host_and_port(text: &str) -> (&str, &str) {
 }
 
 fn read_service(name: &str, environment: &Environment) -> Result<Values> {
-    let named = environment.variables.get("PGSERVICEFILE").map(PathBuf::from);
-    let path = named.or_else(|| environment.file(".pg_service.conf", ".pg_service.conf"));
-    let text = path.and_then(|path| std::fs::read_to_string(path).ok()).unwrap_or_default();
-    let mut lines = text.lines().map(str::trim).filter(|line| !line.starts_with('#'));
+    let variable = |name| environment.variables.get(name).map(PathBuf::from);
+    let own = variable("PGSERVICEFILE")
+        .or_else(|| environment.file(".pg_service.conf", ".pg_service.conf"));
+    // Where the system's file is depends on how `psql` was built. These are Debian's and Red Hat's.
+    let usual = ["/etc/postgresql-common", "/etc/sysconfig/pgsql"].map(PathBuf::from);
+    let folders = variable("PGSYSCONFDIR").map_or(usual.into(), |folder| vec![folder]);
+    let mut files = own.into_iter().chain(folders.iter().map(|it| it.join("pg_service.conf")));
     let heading = format!("[{name}]");
-    lines.find(|line| *line == heading).ok_or_else(|| {
-        invalid(&format!("there is no {heading} in PGSERVICEFILE or ~/.pg_service.conf"))
-    })?;
-    let pairs = lines.take_while(|line| !line.starts_with('[')).filter_map(|l| l.split_once('='));
-    Ok(pairs.map(|(key, value)| (key.trim().into(), value.trim().into())).collect())
+    let section = |path| {
+        let text = std::fs::read_to_string(path).ok()?;
+        let mut lines = text.lines().map(str::trim).filter(|line| !line.starts_with('#'));
+        lines.find(|line| *line == heading)?;
+        let pairs =
+            lines.take_while(|line| !line.starts_with('[')).filter_map(|l| l.split_once('='));
+        Some(pairs.map(|(key, value)| (key.trim().into(), value.trim().into())).collect())
+    };
+    files.find_map(section).ok_or_else(|| {
+        invalid(&format!(
+            "there is no {heading} in PGSERVICEFILE, ~/.pg_service.conf or PGSYSCONFDIR"
+        ))
+    })
 }
 
 fn servers(values: &mut Values) -> Result<Vec<Server>> {

@@ -1,18 +1,42 @@
 //! PostgreSQL's part in the sampling and probing that servers share.
 
+use std::sync::PoisonError;
 use std::time::Duration;
 
+use super::pool::{TUNING, answers};
 use super::{Postgres, regex};
 use crate::db::server::{Catalog, Class, Connector, POOL, Row, Storage};
-use crate::db::{Cancel, Database, Result};
+use crate::db::{Cancel, Database, Result, if_readable};
 
 impl Connector for Postgres {
     fn catalog(&self) -> &Catalog {
         &self.catalog
     }
 
-    fn ask(&self, sql: &str, time: Option<Duration>, cancel: &Cancel) -> Result<Vec<Row>> {
+    fn ask(
+        &self,
+        sql: &str,
+        on_view: bool,
+        time: Option<Duration>,
+        cancel: &Cancel,
+    ) -> Result<Vec<Row>> {
+        if on_view {
+            let sql = format!("{TUNING}; {sql}");
+            let messages = self.pool.with(time, cancel, |client| client.simple_query(&sql))?;
+            return Ok(answers(messages).pop().unwrap_or_default());
+        }
         self.pool.ask([sql], time, cancel).map(|[rows]| rows)
+    }
+
+    fn is_comparable(&self, declared: &str, text: &str, cancel: &Cancel) -> Result<bool> {
+        let sql = format!("SELECT NULL::{declared} = {} WHERE false", self.dialect().text(text));
+        let known = || self.comparable.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(&comparable) = known().get(&sql) {
+            return Ok(comparable);
+        }
+        let comparable = if_readable(self.pool.ask([&sql], None, cancel))?.is_some();
+        known().insert(sql, comparable);
+        Ok(comparable)
     }
 
     fn as_text(&self, column: &str) -> String {
@@ -31,7 +55,14 @@ impl Connector for Postgres {
     }
 
     fn matches(&self, text: &str, pattern: &str) -> Option<String> {
-        Some(format!("{text} ~ {}", self.dialect().text(&regex::translate(pattern)?)))
+        let (text, pattern) = match self.extras.is_utf8 {
+            true => (text.to_owned(), regex::translate(pattern)?),
+            false => (
+                format!("encode(convert_to({text}, 'UTF8'), 'hex')"),
+                regex::translate_to_hex(pattern)?,
+            ),
+        };
+        Some(format!("{text} ~ {}", self.dialect().text(&pattern)))
     }
 
     fn hash(&self, number: &str) -> String {

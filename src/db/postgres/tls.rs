@@ -4,16 +4,15 @@ use std::path::Path;
 use std::sync::Arc;
 
 use postgres::config::SslMode;
-use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
-use rustls::client::{verify_server_cert_signed_by_trust_anchor, verify_server_name};
-use rustls::crypto::{self, WebPkiSupportedAlgorithms};
 use rustls::pki_types::pem::PemObject;
-use rustls::pki_types::{CertificateDer, PrivateKeyDer, ServerName, UnixTime};
-use rustls::server::ParsedCertificate;
-use rustls::{ClientConfig, DigitallySignedStruct, RootCertStore, SignatureScheme};
+use rustls::pki_types::{CertificateDer, CertificateRevocationListDer, PrivateKeyDer};
+use rustls::{ClientConfig, SupportedProtocolVersion, crypto, version};
 use tokio_postgres_rustls::MakeRustlsConnect;
+use x509_cert::crl::CertificateList;
+use x509_cert::der::Decode;
 
 use super::settings::Settings;
+use super::verifier::{Trusted, Verifier};
 use crate::db::{Error, Result};
 
 pub struct Tls {
@@ -42,18 +41,24 @@ impl Tls {
         // The provider with post-quantum key exchange needs a far heavier C build than ring.
         #[allow(deprecated)]
         let provider = Arc::new(crypto::ring::default_provider());
+        let trusted = trusted(settings, mode)?;
+        let trusted = trusted.map(|roots| Ok(Trusted::new(roots, revocations(settings)?)));
         let verifier = Verifier {
-            trusted: trusted(settings, mode)?.map(Trusted::new),
+            trusted: trusted.transpose()?,
             checks_name: mode == "verify-full",
             algorithms: provider.signature_verification_algorithms,
         };
         let unusable = |error| Error::Source(format!("TLS cannot be set up: {error}"));
         let builder = ClientConfig::builder_with_provider(provider)
-            .with_safe_default_protocol_versions()
+            .with_protocol_versions(&versions(settings)?)
             .map_err(unusable)?
             .dangerous()
             .with_custom_certificate_verifier(Arc::new(verifier));
-        let config = match own_file(settings, "sslcert", "crt").filter(|_| mode != "disable") {
+        // As in libpq, a client certificate that does not exist is done without.
+        let sends_own = mode != "disable" && settings.get("sslcertmode") != Some("disable");
+        let mut config = match own_file(settings, "sslcert", "crt")
+            .filter(|it| sends_own && it.exists())
+        {
             Some(path) => {
                 let key = own_file(settings, "sslkey", "key").unwrap_or_else(|| path.clone());
                 let key = PrivateKeyDer::from_pem_file(&key).map_err(|e| unreadable(&key, e))?;
@@ -61,8 +66,27 @@ impl Tls {
             }
             None => builder.with_no_client_auth(),
         };
+        config.enable_sni = settings.get("sslsni") != Some("0");
         Ok(Self { attempts, connector: MakeRustlsConnect::new(config) })
     }
+}
+
+/// The versions of TLS between the least and the greatest that the settings allow.
+fn versions(settings: &Settings) -> Result<Vec<&'static SupportedProtocolVersion>> {
+    const NAMES: [&str; 4] = ["TLSv1", "TLSv1.1", "TLSv1.2", "TLSv1.3"];
+    let bound = |key, usual| {
+        let name = settings.get(key).unwrap_or(usual);
+        let position = NAMES.iter().position(|known| known.eq_ignore_ascii_case(name));
+        position.ok_or_else(|| Error::Source(format!("{key} must be one of {}", NAMES.join(", "))))
+    };
+    let allowed =
+        bound("ssl_min_protocol_version", NAMES[0])?..=bound("ssl_max_protocol_version", NAMES[3])?;
+    let known = [(2, &version::TLS12), (3, &version::TLS13)].into_iter();
+    let versions: Vec<_> = known.filter(|it| allowed.contains(&it.0)).map(|it| it.1).collect();
+    if versions.is_empty() {
+        return Err(Error::Source("the settings must allow TLSv1.2 or TLSv1.3".into()));
+    }
+    Ok(versions)
 }
 
 fn own_file(settings: &Settings, key: &str, extension: &str) -> Option<std::path::PathBuf> {
@@ -86,6 +110,20 @@ fn trusted(settings: &Settings, mode: &str) -> Result<Option<Vec<CertificateDer<
     }
 }
 
+/// The lists of certificates that their issuers have withdrawn.
+fn revocations(settings: &Settings) -> Result<Vec<CertificateList>> {
+    let Some(path) = settings.file("sslcrl", ".postgresql/root.crl", "root.crl") else {
+        return Ok(Vec::new());
+    };
+    let read = CertificateRevocationListDer::pem_file_iter(&path).and_then(Iterator::collect);
+    let lists: Vec<_> = read.map_err(|error| unreadable(&path, error))?;
+    if lists.is_empty() {
+        return Err(unreadable(&path, "it holds no PEM revocation list"));
+    }
+    let parse = |list| CertificateList::from_der(list).map_err(|error| unreadable(&path, error));
+    lists.iter().map(|list| parse(list)).collect()
+}
+
 fn certificates(path: &Path) -> Result<Vec<CertificateDer<'static>>> {
     let read = CertificateDer::pem_file_iter(path).and_then(Iterator::collect);
     match read.map_err(|error| unreadable(path, error))? {
@@ -96,78 +134,4 @@ fn certificates(path: &Path) -> Result<Vec<CertificateDer<'static>>> {
 
 fn unreadable(path: &Path, cause: impl std::fmt::Display) -> Error {
     Error::Source(format!("{} cannot be used for TLS: {cause}", path.display()))
-}
-
-#[derive(Debug)]
-struct Trusted {
-    certificates: Vec<CertificateDer<'static>>,
-    roots: RootCertStore,
-}
-
-impl Trusted {
-    fn new(certificates: Vec<CertificateDer<'static>>) -> Self {
-        let mut roots = RootCertStore::empty();
-        roots.add_parsable_certificates(certificates.iter().cloned());
-        Self { certificates, roots }
-    }
-}
-
-#[derive(Debug)]
-struct Verifier {
-    /// `None` accepts any certificate, which keeps out listeners but not impostors.
-    trusted: Option<Trusted>,
-    checks_name: bool,
-    algorithms: WebPkiSupportedAlgorithms,
-}
-
-type Verdict<T> = std::result::Result<T, rustls::Error>;
-
-impl ServerCertVerifier for Verifier {
-    fn verify_server_cert(
-        &self,
-        own: &CertificateDer<'_>,
-        chain: &[CertificateDer<'_>],
-        name: &ServerName<'_>,
-        _ocsp: &[u8],
-        now: UnixTime,
-    ) -> Verdict<ServerCertVerified> {
-        let Some(Trusted { certificates, roots }) = &self.trusted else {
-            return Ok(ServerCertVerified::assertion());
-        };
-        let parsed = ParsedCertificate::try_from(own)?;
-        let all = self.algorithms.all;
-        match verify_server_cert_signed_by_trust_anchor(&parsed, roots, chain, now, all) {
-            // A self-signed certificate that is its own root is marked as an authority, which
-            // rustls reports as `Other` once it has found the dates in order.
-            Err(rustls::Error::InvalidCertificate(rustls::CertificateError::Other(_)))
-                if certificates.contains(own) => {}
-            verdict => verdict?,
-        }
-        if self.checks_name {
-            verify_server_name(&parsed, name)?;
-        }
-        Ok(ServerCertVerified::assertion())
-    }
-
-    fn verify_tls12_signature(
-        &self,
-        message: &[u8],
-        certificate: &CertificateDer<'_>,
-        signature: &DigitallySignedStruct,
-    ) -> Verdict<HandshakeSignatureValid> {
-        crypto::verify_tls12_signature(message, certificate, signature, &self.algorithms)
-    }
-
-    fn verify_tls13_signature(
-        &self,
-        message: &[u8],
-        certificate: &CertificateDer<'_>,
-        signature: &DigitallySignedStruct,
-    ) -> Verdict<HandshakeSignatureValid> {
-        crypto::verify_tls13_signature(message, certificate, signature, &self.algorithms)
-    }
-
-    fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {
-        self.algorithms.supported_schemes()
-    }
 }

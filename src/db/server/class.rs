@@ -4,12 +4,14 @@ use crate::db::Value;
 
 /// A float keeps any decimal number of this many digits.
 const FLOAT_DIGITS: usize = 15;
+/// With a longer whole part, a reader of JSON would round a number's cents away.
+const WHOLE_DIGITS: usize = FLOAT_DIGITS - 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Class {
     Integer,
     Float,
-    /// Becomes text where a float would lose digits.
+    /// Keeps all its digits: as a decimal where a float would lose some, and as text if it is huge.
     Numeric,
     Boolean,
     Bytes,
@@ -29,25 +31,32 @@ impl Class {
             Self::Integer => text.parse().ok().map(Value::Integer),
             Self::Float => real(),
             Self::Numeric => (text.parse().ok().map(Value::Integer))
-                .or_else(|| real().filter(|real| is_kept(text, real))),
+                .or_else(|| real().filter(|real| is_kept(text, real)))
+                .or_else(|| {
+                    text.find('.').filter(|&at| at <= WHOLE_DIGITS)?;
+                    Some(Value::Decimal(text.into()))
+                }),
             Self::Boolean => Some(Value::Text(text.starts_with('t').to_string())),
-            Self::Bytes => text.strip_prefix(r"\x").and_then(unhex).map(Value::Blob),
+            Self::Bytes => blob(text),
             Self::Text => None,
         };
         typed.unwrap_or_else(|| Value::Text(text.into()))
-    }
-
-    /// As [`Self::value`], for what a query computed: an average has more digits than it means.
-    pub fn computed(self, text: Option<&str>) -> Value {
-        let point = text.and_then(|text| text.find('.'));
-        let is_ratio = self == Self::Numeric && point.is_some_and(|at| at < FLOAT_DIGITS - 2);
-        if is_ratio { Self::Float.value(text) } else { self.value(text) }
     }
 }
 
 fn is_kept(text: &str, real: &Value) -> bool {
     let digits = text.trim_matches(['-', '0', '.']).bytes().filter(u8::is_ascii_digit).count();
     (digits <= FLOAT_DIGITS && text.len() < 300) || real.to_string() == text
+}
+
+/// Reads `\x00ff`, before which a sample puts the length of the whole blob.
+fn blob(text: &str) -> Option<Value> {
+    let (length, digits) = text.split_once(r"\x")?;
+    let bytes = unhex(digits)?;
+    Some(match length.parse() {
+        Ok(length) if length > bytes.len() => Value::BlobStart(bytes.into(), length),
+        _ => Value::Blob(bytes),
+    })
 }
 
 fn unhex(digits: &str) -> Option<Vec<u8>> {

@@ -4,7 +4,7 @@ use super::{Class, Connector};
 use crate::db::{Comparison, Test, Value};
 
 /// `None` for text with a NUL, which a statement cannot carry.
-fn literal(server: &dyn Connector, text: &str) -> Option<String> {
+pub fn literal(server: &dyn Connector, text: &str) -> Option<String> {
     (!text.contains('\0')).then(|| server.dialect().text(text))
 }
 
@@ -44,8 +44,8 @@ pub fn condition(
     Some(right.map_or("false".into(), |right| format!("{left} {operator} {right}")))
 }
 
-/// Equality in a form that an index can answer. The server refuses it if the text is no value of
-/// the column's type.
+/// Equality in a form that an index can answer, which may let more rows through than the test.
+/// The server refuses it if the text is no value of the column's type.
 pub fn lookup(server: &dyn Connector, test: &Test, column: &str, class: Class) -> Option<String> {
     let wanted = match (test, class) {
         (Test::Equals(value), Class::Integer) => value.cell().as_integer()?.to_string(),
@@ -55,5 +55,5 @@ pub fn lookup(server: &dyn Connector, test: &Test, column: &str, class: Class) -
         }
         _ => return None,
     };
-    Some(format!("{column} = {wanted} AND {}", condition(server, test, column, class)?))
+    Some(format!("{column} = {wanted}"))
 }

@@ -24,8 +24,16 @@ pub type Row = Vec<Option<String>>;
 /// In these methods a `column` is a quoted name, and every string that is returned is SQL.
 pub trait Connector: Database {
     fn catalog(&self) -> &Catalog;
-    /// Runs one of Icicle's own queries, for at most this long.
-    fn ask(&self, sql: &str, time: Option<Duration>, cancel: &Cancel) -> Result<Vec<Row>>;
+    /// Runs one of Icicle's own queries, for at most this long. A view may run anyone's functions.
+    fn ask(
+        &self,
+        sql: &str,
+        on_view: bool,
+        time: Option<Duration>,
+        cancel: &Cancel,
+    ) -> Result<Vec<Row>>;
+    /// Whether a column of this declared type can be compared with this string.
+    fn is_comparable(&self, declared: &str, text: &str, cancel: &Cancel) -> Result<bool>;
     /// The column as text that compares by code point.
     fn as_text(&self, column: &str) -> String;
     /// The column as the number that it is or spells, or else `NULL`.

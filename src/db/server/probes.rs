@@ -1,10 +1,10 @@
 //! Answers probes on the server: by an index, or else in one pass over the rows of a survey.
 //! A test that the server cannot make is made here, on a small sample.
 
-use super::condition::{condition, lookup};
+use super::condition::{condition, literal, lookup};
 use super::survey::{Survey, distinct};
 use super::{Storage, count, field};
-use crate::db::{ColumnId, Probe, Probed, Result, Value};
+use crate::db::{ColumnId, Equality, Probe, Probed, Result, Test, Value};
 
 /// Keeps a query within PostgreSQL's limit of 1,664 columns.
 const PROBES_AT_ONCE: usize = 500;
@@ -18,13 +18,10 @@ impl Survey<'_> {
         for probe in probes {
             found.push(self.look_up(probe, max_rows)?);
         }
-        let written = probes.iter().zip(&mut found).filter(|(_, found)| found.is_none());
-        let mut written: Vec<_> = written
-            .filter_map(|(probe, found)| {
-                let (name, class) = self.column(probe.column);
-                Some((probe, condition(self.server, &probe.test, &name, class)?, found))
-            })
-            .collect();
+        let mut written = Vec::new();
+        for (probe, found) in probes.iter().zip(&mut found).filter(|(_, found)| found.is_none()) {
+            written.extend(self.condition(probe)?.map(|condition| (probe, condition, found)));
+        }
         for batch in written.chunks_mut(PROBES_AT_ONCE) {
             self.count_hits(batch, max_rows)?;
         }
@@ -32,6 +29,22 @@ impl Survey<'_> {
         let mut found: Vec<_> = found.into_iter().map(Option::unwrap_or_default).collect();
         self.consult_statistics(probes, &mut found)?;
         Ok(found)
+    }
+
+    /// `None` if the server cannot make the test.
+    fn condition(&self, probe: &Probe) -> Result<Option<String>> {
+        let (name, class) = self.column(probe.column);
+        let column = self.server.schema().column(probe.column);
+        // Only the server knows that 't' is true, or that two spellings are one UUID or moment.
+        if let (Test::Equals(Value::Text(text)), Equality::ByEngine) =
+            (&probe.test, column.equality)
+            && !class.is_number()
+            && let Some(constant) = literal(self.server, text)
+            && self.server.is_comparable(&column.declared, text, self.cancel)?
+        {
+            return Ok(Some(format!("{name} = {constant}")));
+        }
+        Ok(condition(self.server, &probe.test, &name, class))
     }
 
     fn look_up(&self, probe: &Probe, max_rows: u64) -> Result<Option<Probed>> {
@@ -42,9 +55,10 @@ impl Survey<'_> {
         else {
             return Ok(None);
         };
+        let Some(exact) = self.condition(probe)? else { return Ok(None) };
         let (shown, limit) = (self.shown(probe.column), max_rows.max(1));
         let sql = format!(
-            "SELECT count(*), min({shown}) FROM (SELECT {name} FROM {table} WHERE {equal} LIMIT {limit}) s"
+            "SELECT count(*), min({shown}) FROM (SELECT {name} FROM {table} WHERE {equal} AND {exact} LIMIT {limit}) s"
         );
         Ok(self.ask(&sql, max_rows)?.iter().flatten().next().map(|row| {
             let (hits, example) = (count(row, 0), self.example(probe.column, field(row, 1)));

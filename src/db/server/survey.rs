@@ -21,7 +21,7 @@ pub struct Survey<'a> {
     pub(super) server: &'a dyn Connector,
     table: TableId,
     pub(super) storage: &'a Storage,
-    cancel: &'a Cancel,
+    pub(super) cancel: &'a Cancel,
 }
 
 impl<'a> Survey<'a> {
@@ -99,7 +99,7 @@ impl<'a> Survey<'a> {
     pub fn ask(&self, sql: &str, rows: u64) -> Result<Option<Vec<Row>>> {
         let time = time_for(Budget::Rows(rows)).map(|time| time + TABLE_TIME);
         let time = if self.is_view() { Some(VIEW_TIME) } else { time };
-        if_readable(self.server.ask(sql, time, self.cancel))
+        if_readable(self.server.ask(sql, self.is_view(), time, self.cancel))
     }
 
     pub fn is_view(&self) -> bool {
@@ -115,14 +115,15 @@ impl<'a> Survey<'a> {
     pub fn shown(&self, id: ColumnId) -> String {
         match self.column(id) {
             (name, Class::Bytes) => {
-                self.server.as_text(&format!("substr({name}, 1, {CELL_BYTES})"))
+                let start = self.server.as_text(&format!("substr({name}, 1, {CELL_BYTES})"));
+                format!("(octet_length({name}) || {start})")
             }
             (name, _) => format!("left({}, {CELL_BYTES})", self.server.as_text(&name)),
         }
     }
 
     pub fn value(&self, column: ColumnId, text: Option<&str>) -> Value {
-        self.server.catalog().classes[column.0].value(text).cell().keep(CELL_BYTES)
+        self.server.catalog().classes[column.0].value(text).shortened()
     }
 }
 

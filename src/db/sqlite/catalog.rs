@@ -6,7 +6,9 @@ use std::collections::{BTreeMap, HashMap};
 use rusqlite::{Connection, Row};
 
 use super::{failure, functions, guard};
-use crate::db::{ColumnId, Schema, TableId, TableKind, quote};
+use crate::db::{ColumnId, Equality, Schema, TableId, TableKind, quote};
+use crate::dialect::{self, Dialect};
+use crate::sketch::CatalogTable;
 
 /// How a table is stored, which decides how it can be sampled and searched.
 #[derive(Default)]
@@ -36,7 +38,7 @@ pub fn read(connection: &Connection) -> rusqlite::Result<(Schema, Vec<Layout>)> 
     let snapshot = connection.unchecked_transaction()?;
     let mut schema = Schema::default();
     let mut layouts = Vec::new();
-    for listed in list(connection, &mut schema.notes)? {
+    for listed in list(connection, &mut schema)? {
         match columns(connection, &listed, &mut schema.notes) {
             Ok(columns) => layouts.push(add_table(connection, &mut schema, listed, columns)?),
             Err(error) if failure::is_local(&error) => {
@@ -70,24 +72,44 @@ fn is_utf8(row: &Row, position: usize) -> bool {
     row.get_ref(position).is_ok_and(|name| name.as_str().is_ok())
 }
 
-/// The user's tables and views, in the order of their creation.
-fn list(connection: &Connection, notes: &mut Vec<String>) -> rusqlite::Result<Vec<Listed>> {
+/// The user's tables and views, in the order of their creation. SQLite's own tables, and those in
+/// which a virtual table keeps its data, go to the schema's unlisted tables.
+fn list(connection: &Connection, schema: &mut Schema) -> rusqlite::Result<Vec<Listed>> {
     let parsed = rows(connection, "PRAGMA main.table_list", |row| {
         Ok((text(row, 1)?, (text(row, 2)?, row.get(4)?)))
     })?;
     let mut parsed: HashMap<_, _> = parsed.into_iter().collect();
-    let sql = r"SELECT name FROM sqlite_schema
-                WHERE type IN ('table', 'view') AND name NOT LIKE 'sqlite\_%' ESCAPE '\'";
-    let mut listed = Vec::new();
+    let sql = "SELECT name FROM sqlite_schema WHERE type IN ('table', 'view')";
+    let (mut listed, mut internal) =
+        (Vec::new(), vec!["sqlite_schema".into(), "sqlite_master".into()]);
+    let notes = &mut schema.notes;
     for (name, legible) in rows(connection, sql, |row| Ok((text(row, 0)?, is_utf8(row, 0))))? {
         match parsed.remove(&name) {
             _ if !legible => notes.push(format!("{name} was skipped: its name is not UTF-8.")),
-            Some((kind, _)) if kind == "shadow" => {}
-            Some((kind, without_rowid)) => listed.push(Listed { name, kind, without_rowid }),
+            _ if name.to_ascii_lowercase().starts_with("sqlite_") => internal.push(name),
+            Some((kind, _)) if kind == "shadow" && !is_external_content(connection, &name)? => {
+                internal.push(name)
+            }
+            Some((kind, without_rowid)) => {
+                listed.push(Listed { name, kind: kind.replace("shadow", "table"), without_rowid });
+            }
             None => notes.push(format!("{name} was skipped: its definition cannot be parsed.")),
         }
     }
+    for name in internal {
+        let sql = format!("PRAGMA main.table_info({})", quote(&name));
+        let columns = rows(connection, &sql, |row| text(row, 1))?;
+        schema.unlisted.push(CatalogTable { schema: "main".into(), on_path: true, name, columns });
+    }
     Ok(listed)
+}
+
+/// SQLite takes any `post_content` for a part of the full-text table `post`. If that was made
+/// with a `content` option it has no such part, and the table is the user's.
+fn is_external_content(connection: &Connection, name: &str) -> rusqlite::Result<bool> {
+    let sql = "SELECT sql FROM sqlite_schema WHERE name || '_content' = ?1 COLLATE NOCASE
+               AND sql REGEXP '(?i)\\bcontent\\s*='";
+    connection.prepare(sql)?.exists([name])
 }
 
 /// The columns that can be read, of which there is at least one.
@@ -137,10 +159,11 @@ fn add_table(
 ) -> rusqlite::Result<Layout> {
     let kind = if listed.kind == "view" { TableKind::View } else { TableKind::Table };
     let named = columns.iter().map(|column| (column.name.clone(), column.declared.clone()));
-    let table = schema.add_table(None, listed.name, kind, named);
+    let table = schema.add_table("main", true, listed.name, kind, named);
     if listed.kind != "table" {
         return Ok(Layout::default());
     }
+    add_collations(connection, schema, table);
     let places = columns.iter().map(|column| column.key_place);
     let primary: BTreeMap<_, _> = places.zip(schema.table(table).columns.clone()).collect();
     let primary: Vec<ColumnId> = primary.range(1..).map(|(_, &column)| column).collect();
@@ -167,6 +190,22 @@ fn add_table(
         ["rowid", "_rowid_", "oid"].into_iter().find(free).map(String::from)
     };
     Ok(Layout { order, indexed })
+}
+
+fn add_collations(connection: &Connection, schema: &mut Schema, table: TableId) {
+    let table = &schema.tables[table.0];
+    for id in &table.columns {
+        let column = &mut schema.columns[id.0];
+        let about = connection.column_metadata(Some("main"), &*table.name, &*column.name);
+        let Ok((_, Some(name), ..)) = about else { continue };
+        let name = name.to_string_lossy().to_ascii_uppercase();
+        column.equality = match name.as_str() {
+            "NOCASE" => Equality::IgnoringAsciiCase,
+            "RTRIM" => Equality::IgnoringTrailingSpaces,
+            _ => Equality::Exact,
+        };
+        column.collation = (name != "BINARY").then(|| dialect::Sqlite.quote(&name));
+    }
 }
 
 /// Records the table's unique indexes, and returns the columns that can be looked up.

@@ -2,7 +2,7 @@
 
 use rusqlite::{ErrorCode, ffi};
 
-use crate::db::Error;
+use crate::db::{COPY, Error};
 
 const ONLY_QUERIES: &str = "Icicle only reads: the SQL must be a single query";
 /// The largest text or blob that a query may read or make.
@@ -37,9 +37,11 @@ pub fn explain(error: &rusqlite::Error, label: &str) -> Error {
         ErrorCode::TooBig => {
             Error::Sql(format!("a value is larger than the limit of {} MB", LONGEST_CELL >> 20))
         }
-        ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked => {
-            source("is locked by another program; try again when that has finished writing")
-        }
+        ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked => source(&format!(
+            "is locked by another program, which may hold it for as long as it runs, as a \
+             browser does. Close that program, or read a private copy by writing {COPY} before the \
+             path, as in {COPY}{label}"
+        )),
         ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase => source(&format!(
             "is corrupt ({said}); restore a backup, or rescue its rows with `.recover` in sqlite3"
         )),

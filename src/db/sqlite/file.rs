@@ -4,21 +4,28 @@
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::time::SystemTime;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, SystemTime};
 
 use percent_encoding::{NON_ALPHANUMERIC, percent_encode};
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 
-use crate::db::{Error, Result};
+use crate::db::{Cancel, Error, Result};
 
 const MAGIC: &[u8] = b"SQLite format 3\0";
 /// The header's byte that is 2 in a file with a write-ahead log.
 const READ_VERSION: usize = 19;
 const SMALLEST_PAGE: u64 = 512;
+/// A file that was written more recently than this is watched until then for another write.
+const QUIET: Duration = Duration::from_millis(200);
+/// How often a copy is begun again because the file changed under it.
+const COPY_ATTEMPTS: usize = 20;
 
 pub struct DatabaseFile {
     path: PathBuf,
     uses_log: bool,
+    /// Some program writes to it now and then, so it is never taken to be at rest.
+    busy: AtomicBool,
 }
 
 /// Differs whenever a connection that was opened earlier can no longer be trusted.
@@ -46,7 +53,11 @@ impl DatabaseFile {
         if header.is_empty() {
             refuse("is empty (0 bytes), so it has no tables to query")
         } else if header.starts_with(MAGIC) {
-            Ok(Self { path: canonical, uses_log: header.get(READ_VERSION) == Some(&2) })
+            Ok(Self {
+                path: canonical,
+                uses_log: header.get(READ_VERSION) == Some(&2),
+                busy: false.into(),
+            })
         } else if size.is_multiple_of(SMALLEST_PAGE) && looks_random(&header) {
             refuse("is encrypted, or is not a SQLite database; open a decrypted copy")
         } else {
@@ -64,8 +75,69 @@ impl DatabaseFile {
         let inode = std::os::unix::fs::MetadataExt::ino(&metadata);
         #[cfg(not(unix))]
         let inode = 0;
-        let at_rest = self.uses_log && !self.beside("-wal").exists();
+        let at_rest = self.uses_log && !self.is_busy() && !self.beside("-wal").exists();
         Ok(Stamp { content: (inode, metadata.len(), metadata.modified().ok()), at_rest })
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.busy.load(Ordering::Relaxed)
+    }
+
+    /// Whether a file that was at rest has been written since. It is then read with locks from now on.
+    pub fn was_disturbed(&self, before: Stamp) -> Result<bool> {
+        let disturbed = before.at_rest && self.stamp()?.content != before.content;
+        self.busy.fetch_or(disturbed, Ordering::Relaxed);
+        Ok(disturbed)
+    }
+
+    /// Notices a program that connects for each write, and so leaves no log to tell it by.
+    pub fn watch_for_writer(&self) -> Result<()> {
+        let stamp = self.stamp()?;
+        let age = stamp.content.2.and_then(|written| written.elapsed().ok());
+        if self.uses_log
+            && let Some(rest) = age.and_then(|age| QUIET.checked_sub(age))
+        {
+            std::thread::sleep(rest);
+            self.was_disturbed(Stamp { at_rest: true, ..stamp })?;
+        }
+        Ok(())
+    }
+
+    /// Copies the file with its log or journal, as they were at one moment, and takes no lock.
+    pub fn copy_to(&self, copy: &Path, cancel: &Cancel) -> Result<()> {
+        const PARTS: [&str; 3] = ["", "-wal", "-journal"];
+        let state = || {
+            PARTS.map(|part| {
+                fs::metadata(self.beside(part)).ok().map(|it| (it.len(), it.modified().ok()))
+            })
+        };
+        for _ in 0..COPY_ATTEMPTS {
+            let before = state();
+            for part in PARTS {
+                cancel.check()?;
+                let (from, to) = (self.beside(part), beside(copy, part));
+                let _ = fs::remove_file(&to);
+                // `fs::copy` would pass on a mode that forbids SQLite to recover the copy.
+                match File::open(&from)
+                    .and_then(|mut from| io::copy(&mut from, &mut File::create(to)?))
+                {
+                    Err(error) if error.kind() != io::ErrorKind::NotFound => {
+                        let from = from.display();
+                        return Err(Error::Source(format!(
+                            "{from} cannot be copied to TMPDIR: {error}"
+                        )));
+                    }
+                    _ => {}
+                }
+            }
+            if state() == before {
+                return Ok(());
+            }
+        }
+        let path = self.path.display();
+        Err(Error::Source(format!(
+            "{path} changes too often to be copied; close the program that writes it"
+        )))
     }
 
     pub fn connect(&self, at_rest: bool) -> rusqlite::Result<Connection> {
@@ -84,10 +156,14 @@ impl DatabaseFile {
     }
 
     fn beside(&self, suffix: &str) -> PathBuf {
-        let mut name = self.path.clone().into_os_string();
-        name.push(suffix);
-        name.into()
+        beside(&self.path, suffix)
     }
+}
+
+fn beside(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(suffix);
+    name.into()
 }
 
 /// Opens a file read-only. The path is escaped, so that no part of it reads as a parameter.

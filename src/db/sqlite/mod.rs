@@ -24,9 +24,10 @@ use self::file::DatabaseFile;
 pub(super) use self::file::unreadable;
 use self::pool::{Pool, Store};
 pub(super) use self::scratch::Scratch;
+use super::page::Page;
 use super::value::Cell;
 use super::{
-    Budget, Cancel, Database, Error, Probe, Probed, Result, RowSink, Sample, Schema, TableId,
+    Budget, Cancel, Database, Error, Probe, Probed, Result, RowSink, Rows, Sample, Schema, TableId,
 };
 use crate::dialect::{self, Dialect};
 
@@ -43,11 +44,18 @@ pub(super) struct Sqlite {
 }
 
 impl Sqlite {
-    pub fn open(path: &Path, cancel: &Cancel) -> Result<Self> {
+    /// With `private`, it reads a copy of the file, which no other program's lock can keep it from.
+    pub fn open(path: &Path, private: bool, cancel: &Cancel) -> Result<Self> {
         let file = DatabaseFile::inspect(path)?;
         let label = path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned();
         let identity = format!("sqlite:{}", file.path().display());
-        let database = Self::new(label, identity, Store::File(file), cancel)?;
+        let database = if private {
+            let note = format!("This is a copy of {label}, so later changes to it are not seen.");
+            Scratch::copy_of(&file, &label, cancel)?.finish(label, identity, vec![note], cancel)?
+        } else {
+            file.watch_for_writer()?;
+            Self::new(label, identity, Store::File(file), cancel)?
+        };
         if database.schema.tables.is_empty() {
             let notes = database.schema.notes.join(" ");
             let message = format!("{} has no tables to query. {notes}", path.display());
@@ -76,6 +84,30 @@ impl Sqlite {
         let (pool, (schema, layouts)) = Pool::open(store, &label, cancel, catalog::read)?;
         Ok(Self { label, identity, schema, layouts, pool })
     }
+
+    /// Runs a query once, and sets `begun` if the sink has been given anything.
+    fn run(
+        &self,
+        sql: &str,
+        budget: Budget,
+        cancel: &Cancel,
+        sink: &mut dyn RowSink,
+        begun: &mut bool,
+    ) -> Result<()> {
+        let steps = match budget {
+            Budget::Unlimited => None,
+            Budget::Rows(rows) => Some(rows.saturating_mul(STEPS_PER_ROW)),
+        };
+        self.pool.with(steps, cancel, |connection, stamp| {
+            let may_begin = || {
+                *begun = matches!(self.pool.was_disturbed(stamp), Ok(false));
+                *begun
+            };
+            // `count(*)` is one instruction however large the table, so the progress handler misses it.
+            let handle = connection.get_interrupt_handle();
+            cancel.interrupting(|| handle.interrupt(), || run(connection, sql, sink, may_begin))
+        })
+    }
 }
 
 impl Database for Sqlite {
@@ -96,7 +128,8 @@ impl Database for Sqlite {
     }
 
     fn check(&self, sql: &str) -> Result<()> {
-        self.pool.with(None, &Cancel::new(), |connection| guard::query(connection, sql).map(drop))
+        let check = |connection: &Connection, _| guard::query(connection, sql).map(drop);
+        self.pool.retrying(|| self.pool.with(None, &Cancel::new(), check))
     }
 
     fn stream(
@@ -106,19 +139,34 @@ impl Database for Sqlite {
         cancel: &Cancel,
         sink: &mut dyn RowSink,
     ) -> Result<()> {
-        let steps = match budget {
-            Budget::Unlimited => None,
-            Budget::Rows(rows) => Some(rows.saturating_mul(STEPS_PER_ROW)),
-        };
-        self.pool.with(steps, cancel, |connection| {
-            // `count(*)` is one instruction however large the table, so the progress handler misses it.
-            let handle = connection.get_interrupt_handle();
-            cancel.interrupting(|| handle.interrupt(), || run(connection, sql, sink))
+        // Rows that the sink has taken cannot be taken back, so only a run with none is made again.
+        let mut failed = None;
+        self.pool.retrying(|| {
+            if let Some(error) = failed.take() {
+                return Err(error);
+            }
+            let mut begun = false;
+            let outcome = self.run(sql, budget, cancel, sink, &mut begun);
+            outcome.inspect_err(|error| failed = begun.then(|| error.clone()))
+        })
+    }
+
+    fn page(
+        &self,
+        sql: &str,
+        offset: u64,
+        limit: usize,
+        budget: Budget,
+        cancel: &Cancel,
+    ) -> Result<Rows> {
+        self.pool.retrying(|| {
+            let mut page = Page::new(offset, limit);
+            self.stream(sql, budget, cancel, &mut page).map(|()| page.rows)
         })
     }
 
     fn sample(&self, table: TableId, rows: usize, cancel: &Cancel) -> Result<Sample> {
-        survey::sample(self, table, rows, cancel)
+        self.pool.retrying(|| survey::sample(self, table, rows, cancel))
     }
 
     fn probe(
@@ -128,19 +176,26 @@ impl Database for Sqlite {
         max_rows: u64,
         cancel: &Cancel,
     ) -> Result<Vec<Probed>> {
-        survey::probe(self, table, probes, max_rows, cancel)
+        self.pool.retrying(|| survey::probe(self, table, probes, max_rows, cancel))
     }
 }
 
-fn run(connection: &Connection, sql: &str, sink: &mut dyn RowSink) -> rusqlite::Result<()> {
+/// Gives the sink nothing unless `may_begin` agrees, once the first row has been worked out.
+fn run(
+    connection: &Connection,
+    sql: &str,
+    sink: &mut dyn RowSink,
+    may_begin: impl FnOnce() -> bool,
+) -> rusqlite::Result<()> {
     let mut statement = guard::query(connection, sql)?;
     let names: Vec<String> = statement.column_names().map(String::from).collect();
-    if sink.columns(&names).is_break() {
+    let mut rows = statement.raw_query();
+    let mut next = rows.next()?;
+    if !may_begin() || sink.columns(&names).is_break() {
         return Ok(());
     }
-    let mut rows = statement.raw_query();
     let mut values = Vec::with_capacity(names.len());
-    while let Some(row) = rows.next()? {
+    while let Some(row) = next {
         values.clear();
         for position in 0..names.len() {
             values.push(with_cell(row.get_ref(position)?, |cell| cell.keep(usize::MAX)));
@@ -148,6 +203,7 @@ fn run(connection: &Connection, sql: &str, sink: &mut dyn RowSink) -> rusqlite::
         if sink.row(&values).is_break() {
             break;
         }
+        next = rows.next()?;
     }
     Ok(())
 }

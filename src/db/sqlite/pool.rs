@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use rusqlite::Connection;
 use rusqlite::config::DbConfig;
-use tempfile::TempPath;
+use tempfile::TempDir;
 
 use super::file::{DatabaseFile, Stamp};
 use super::{failure, functions, guard, illegible};
@@ -31,7 +31,7 @@ pub enum Store {
 pub struct Readers {
     pub unused: Mutex<Vec<Connection>>,
     /// Where an open file cannot be removed, this removes it after the connections have closed.
-    pub _path: Option<TempPath>,
+    pub _folder: Option<TempDir>,
 }
 
 pub struct Pool {
@@ -47,16 +47,23 @@ impl Pool {
         store: Store,
         label: &str,
         cancel: &Cancel,
-        first: impl FnOnce(&Connection) -> rusqlite::Result<T>,
+        first: impl Fn(&Connection) -> rusqlite::Result<T>,
     ) -> Result<(Self, T)> {
         let pool = Self { store, label: label.into(), idle: Mutex::default() };
-        let stamp = pool.stamp()?;
-        let mut connection = pool.connect(stamp, cancel)?;
-        let found = first(&connection)
-            .and_then(|found| guard::restrict(&mut connection).map(|()| found))
-            .map_err(|error| pool.explain(&error, cancel))?;
-        pool.idle().push((connection, stamp));
-        Ok((pool, found))
+        loop {
+            let stamp = pool.stamp()?;
+            let read = pool.connect(stamp, cancel).and_then(|mut connection| {
+                let found = first(&connection)
+                    .and_then(|found| guard::restrict(&mut connection).map(|()| found))
+                    .map_err(|error| pool.explain(&error, cancel))?;
+                pool.idle().push((connection, stamp));
+                Ok(found)
+            });
+            // This goes round twice at most, since a disturbed file is never at rest again.
+            if !pool.was_disturbed(stamp)? {
+                return Ok((pool, read?));
+            }
+        }
     }
 
     /// Runs `work`, which is interrupted after about `steps` instructions.
@@ -64,23 +71,37 @@ impl Pool {
         &self,
         steps: Option<u64>,
         cancel: &Cancel,
-        work: impl FnOnce(&Connection) -> rusqlite::Result<T>,
+        work: impl FnOnce(&Connection, Option<Stamp>) -> rusqlite::Result<T>,
     ) -> Result<T> {
         cancel.check()?;
         let stamp = self.stamp()?;
         let mut connection = self.take(stamp, cancel)?;
-        let outcome = watch(&mut connection, steps, cancel).and_then(|()| work(&connection));
+        let outcome = watch(&mut connection, steps, cancel).and_then(|()| work(&connection, stamp));
         // Closing a connection is the sure way to end a transaction that an error left open.
         if connection.is_autocommit() && self.idle().len() < MOST_CONNECTIONS {
             self.idle().push((connection, stamp));
         }
-        if let Some(before) = stamp.filter(|stamp| stamp.at_rest)
-            && self.stamp()?.is_some_and(|after| after.content != before.content)
-        {
+        if self.was_disturbed(stamp)? {
             let label = &self.label;
             return Err(Error::Source(format!("{label} changed while it was read; try again")));
         }
         outcome.map_err(|error| self.explain(&error, cancel))
+    }
+
+    /// Makes a call again, with locks, if it was the one to find that the file has a writer.
+    pub fn retrying<T>(&self, mut call: impl FnMut() -> Result<T>) -> Result<T> {
+        let is_busy = || matches!(&self.store, Store::File(file) if file.is_busy());
+        match (is_busy(), call()) {
+            (false, Err(Error::Source(_))) if is_busy() => call(),
+            (_, outcome) => outcome,
+        }
+    }
+
+    pub fn was_disturbed(&self, before: Option<Stamp>) -> Result<bool> {
+        match (&self.store, before) {
+            (Store::File(file), Some(before)) => file.was_disturbed(before),
+            _ => Ok(false),
+        }
     }
 
     fn take(&self, stamp: Option<Stamp>, cancel: &Cancel) -> Result<Connection> {

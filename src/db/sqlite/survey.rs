@@ -7,8 +7,8 @@ use rusqlite::{Connection, ErrorCode, Row};
 use super::scan::{self, Scan, Visit};
 use super::{Sqlite, failure, guard, with_cell};
 use crate::db::{
-    CELL_BYTES, Cancel, ColumnId, Probe, Probed, Result, RowCount, Sample, TableId, TableKind,
-    Test, Value, quote,
+    CELL_BYTES, Cancel, ColumnId, Equality, Probe, Probed, Result, RowCount, Sample, TableId,
+    TableKind, Test, Value, quote,
 };
 
 /// The instructions that a view may take: a few milliseconds' worth.
@@ -58,7 +58,11 @@ pub fn probe(
     let mut pending: Vec<_> = probes.iter().zip(&mut found).collect();
     let indexed = &database.layouts[table.0].indexed;
     let lookup = |probe: &Probe| {
-        let index = indexed.iter().find(|(column, _)| *column == probe.column);
+        // An index finds every equal value only if it is at least as lenient as its column.
+        let own = database.schema.column(probe.column).collation.as_ref();
+        let index = indexed.iter().find(|(column, collation)| {
+            *column == probe.column && own.is_none_or(|own| own.eq_ignore_ascii_case(collation))
+        });
         index.filter(|_| matches!(probe.test, Test::Equals(_))).map(|(_, collation)| collation)
     };
     if let Some(first) = probes.iter().find(|probe| lookup(probe).is_some()) {
@@ -67,13 +71,15 @@ pub fn probe(
             let size = Reach::of(scan, ROWS_FOR_SIZE, &mut |_| Ok(()))?.rows();
             pending.retain_mut(|(probe, found)| {
                 let Some(collation) = lookup(probe) else { return true };
-                let column = quote(&database.schema.column(probe.column).name);
+                let about = database.schema.column(probe.column);
+                let column = quote(&about.name);
                 let sql = format!(
                     "SELECT {column} FROM {} WHERE {column} COLLATE {collation} IN (?1, ?2)",
                     scan.table
                 );
                 // Where the index fails, the scan has its turn.
-                let answer = look_up(scan.connection, &sql, &probe.test, max_rows, size);
+                let answer =
+                    look_up(scan.connection, &sql, &probe.test, about.equality, max_rows, size);
                 answer.map(|answer| **found = answer).is_err()
             });
             Ok(())
@@ -97,13 +103,15 @@ fn scan_for(
     pending.sort_by_key(|(probe, _)| probe.column);
     let mut groups: Vec<_> = pending.chunk_by_mut(|a, b| a.0.column == b.0.column).collect();
     let columns: Vec<_> = groups.iter().map(|group| group[0].0.column).collect();
+    let equalities: Vec<_> =
+        columns.iter().map(|&id| database.schema.column(id).equality).collect();
     let mut seen = 0;
     let mut test = |row: &Row| {
         seen += 1;
         for (position, group) in groups.iter_mut().enumerate() {
             with_cell(row.get_ref(position)?, |cell| {
                 for (probe, found) in group.iter_mut() {
-                    if probe.test.admits(cell) {
+                    if probe.test.admits_in(equalities[position], cell) {
                         found.hit(cell);
                     }
                 }
@@ -124,6 +132,7 @@ fn look_up(
     connection: &Connection,
     sql: &str,
     test: &Test,
+    equality: Equality,
     max_rows: u64,
     size: u64,
 ) -> rusqlite::Result<Probed> {
@@ -138,7 +147,7 @@ fn look_up(
     };
     let mut found = Probed { whole: true, ..Probed::default() };
     scan::take(&mut guard::prepare(connection, sql)?, forms, max_rows.max(1), &mut |row| {
-        with_cell(row.get_ref(0)?, |cell| test.admits(cell).then(|| found.hit(cell)));
+        with_cell(row.get_ref(0)?, |cell| test.admits_in(equality, cell).then(|| found.hit(cell)));
         Ok(())
     })?;
     found.seen = size.max(found.hits);
@@ -160,7 +169,7 @@ fn with_scan<T>(
     let steps = (schema.table(id).kind == TableKind::View).then_some(VIEW_STEPS);
     database
         .pool
-        .with(steps, cancel, |connection| work(&Scan { connection, table, columns, order }))
+        .with(steps, cancel, |connection, _| work(&Scan { connection, table, columns, order }))
 }
 
 /// How much of a table a scan read, with the table's size as far as that is known.

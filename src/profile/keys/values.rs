@@ -31,7 +31,8 @@ pub(super) fn code(value: &Value) -> Option<i64> {
             "" => None,
             text => Some(text.parse().unwrap_or_else(|_| hashed(text.as_bytes()))),
         },
-        Value::Blob(bytes) => Some(hashed(bytes)),
+        Value::Decimal(digits) => Some(hashed(digits.as_bytes())),
+        Value::Blob(_) | Value::BlobStart(..) => value.as_bytes().map(hashed),
     }
 }
 

@@ -163,7 +163,9 @@ impl Writer<'_> {
             format!("{}.{}", self.quote(&self.naming.alias(site, of)), self.quote(name))
         };
         let equalities = self.equalities(site, table, placed);
-        let equalities: Vec<_> = equalities.map(|pair| pair.map(column).join(" = ")).collect();
+        let in_catalog = |(of, column): (usize, usize)| (join.tables[of].table, column);
+        let equality = |pair: [_; 2]| self.catalog.equality(pair.map(in_catalog), pair.map(column));
+        let equalities: Vec<_> = equalities.map(equality).collect();
         // A condition on the first table alone has had no join to go with.
         let is_second = site.prefix.is_none() && placed.iter().filter(|&&is| is).count() == 2;
         let waiting =
@@ -191,9 +193,9 @@ impl Writer<'_> {
         let index = self.naming.join(site.source).tables[of].table;
         let table = &self.catalog.tables[index];
         let same = |name: &String| self.catalog.rules().same(name, &table.name);
-        if table.namespace.is_none() && self.plan.cte_names.iter().any(same) {
+        if table.on_path && self.plan.cte_names.iter().any(same) {
             // The bare name would mean the CTE.
-            self.write(&format!("{}.", self.catalog.rules().default_schema));
+            self.write(&format!("{}.", self.quote(&table.schema)));
         }
         self.write(&self.catalog.table_sql(index));
         let alias = self.naming.alias(site, of);

@@ -3,6 +3,7 @@
 
 mod join;
 mod naming;
+mod operations;
 mod reference;
 mod rows;
 

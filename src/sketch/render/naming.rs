@@ -327,13 +327,26 @@ impl<'a> Naming<'a> {
             let Some(home) = entry.map(|entry| plan.entries[entry].scope) else { continue };
             let name = column.as_ref().and_then(|column| self.name(column)).unwrap_or_default();
             let is_alias = plan.scopes[home].aliases.iter().any(|a| a.eq_ignore_ascii_case(&name));
-            if home != reference.scope || is_alias {
+            if home != reference.scope || is_alias || self.may_sort_by_output(reference, &name) {
                 plan.outwards(reference.scope)
                     .take_while(|&scope| scope != home)
                     .chain([home])
                     .for_each(|scope| self.bare[scope] = false);
             }
         }
+    }
+
+    /// Whether this bare name, as a sort key, might mean a computed column of the result, as `total`
+    /// does after `SELECT total::text`. Where the user wrote both in full, that is what they meant.
+    pub fn may_sort_by_output(&self, key: &Reference, name: &str) -> bool {
+        let scope = &self.plan.scopes[key.scope];
+        let has_hole = |span: &Span| {
+            self.plan.references.iter().any(|it| it.hole.is_some() && holds(span, &it.span))
+        };
+        scope.sort_keys.contains(&key.span)
+            && scope.computed.iter().any(|(item, own)| {
+                own.as_ref().is_none_or(|own| own == name) && (key.hole.is_some() || has_hole(item))
+            })
     }
 
     /// Whether the filling gives some entry of the scope, other than `except`, a column of this name.

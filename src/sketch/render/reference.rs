@@ -41,10 +41,7 @@ impl Writer<'_> {
         }
         let column = self.naming.located[index].as_ref();
         let filled = match &reference.target {
-            Target::Value => {
-                let value = self.filling.values.get(reference.hole?.0)?.as_ref();
-                value.map(|value| self.catalog.dialect.literal(value))
-            }
+            Target::Value => self.value(reference.hole?),
             Target::Position(position) => Some(position.to_string()),
             Target::Hole(_) => column.and_then(|column| self.column(column, reference.scope)),
             Target::TableStar(_) => {
@@ -62,6 +59,33 @@ impl Writer<'_> {
             Target::Alias { .. } => None,
         };
         filled.or_else(|| self.open_hole(reference))
+    }
+
+    fn value(&self, hole: HoleId) -> Option<String> {
+        let value = self.filling.values.get(hole.0)?.as_ref()?;
+        let (sql, compared) =
+            (self.catalog.dialect.literal(value), self.sketch.holes[hole.0].compared_with);
+        let column =
+            compared.and_then(|operand| self.catalog.comparing.get(&self.origin(operand)?));
+        match (value, column.and_then(|column| column.fraction_type)) {
+            (Literal::Real(_), Some(cast)) => Some(format!("CAST({sql} AS {cast})")),
+            _ => Some(sql),
+        }
+    }
+
+    /// The (table, column) that an operand is, through any derived tables that pass it on.
+    fn origin(&self, operand: Operand) -> Option<(usize, usize)> {
+        let sources = &self.sketch.sources;
+        match operand {
+            Operand::Column { source, pinned, column } => {
+                Some((sources[source.0].pinned[pinned].table, column))
+            }
+            Operand::Hole(hole) => match *self.filling.columns.get(hole.0)?.as_ref()? {
+                ColumnFill::Column { table, column, .. } => Some((table, column)),
+                ColumnFill::Output { source, index } => self
+                    .origin(sources[source.0].outputs[index].column.filter(|it| *it != operand)?),
+            },
+        }
     }
 
     fn qualified(&self, column: &Located, scope: usize, name: &str) -> String {
@@ -89,9 +113,10 @@ impl Writer<'_> {
         let home = self.plan.entries[column.entry].scope;
         let passed = self.plan.outwards(reference.scope).take_while(|&scope| scope != home);
         let at_risk = reference.qualifier.is_none()
-            && passed
-                .chain([home])
-                .any(|scope| self.naming.adds_column(scope, &name, Some(column.entry)));
+            && (self.naming.may_sort_by_output(reference, &name)
+                || passed
+                    .chain([home])
+                    .any(|scope| self.naming.adds_column(scope, &name, Some(column.entry))));
         match (renamed, at_risk) {
             (true, _) => self.column(column, reference.scope),
             (false, true) => Some(self.qualified(column, reference.scope, written)),

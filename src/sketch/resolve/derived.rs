@@ -70,11 +70,33 @@ impl<'a> Resolver<'a> {
                 }
                 _ => self.last(path).value.clone(),
             },
-            (.., syntax::NodeKind::Call(call)) if self.catalog.rules().calls_name_columns => {
+            (.., syntax::NodeKind::Call(call)) if self.catalog.rules().implicit_names => {
                 call.name.clone()
             }
             _ => self.text[expr.span.clone()].to_owned(),
         }
+    }
+
+    /// The place of an expression that the engine names by itself, and the name if it is a call's.
+    pub(super) fn implicit_name(&self, item: &syntax::Item) -> Option<(Span, Option<String>)> {
+        let syntax::Item::Expr(expr, None) = item else { return None };
+        let name = match &expr.nodes[expr.root()].kind {
+            syntax::NodeKind::Path(path) if self.span(path) == expr.span => return None,
+            syntax::NodeKind::Call(call) => Some(call.name.clone()),
+            _ => None,
+        };
+        let text = self.text[expr.span.clone()].to_lowercase();
+        let name = name.filter(|name| text.starts_with(name));
+        self.catalog.rules().implicit_names.then(|| (expr.span.clone(), name))
+    }
+
+    /// A table outside the catalog's list, of which only the columns' names are known.
+    pub(super) fn unlisted_table(&mut self, path: &Path) -> Option<usize> {
+        let schema = path.iter().rev().nth(1).map(|&at| self.word(at));
+        let mut tables = self.catalog.unlisted.iter();
+        let table = tables.find(|it| self.catalog.is_named(it, schema, &self.last(path).value))?;
+        let outputs = table.columns.iter().map(|name| Output { name: name.clone(), column: None });
+        Some(self.add_derived(Derived::of(outputs.collect(), table.columns.is_empty())))
     }
 
     /// The derived table that has all the columns of these entries.

@@ -116,10 +116,12 @@ impl<'a> Resolver<'a> {
     ) -> Result<()> {
         let alias = factor.alias.as_ref();
         let (derived, name) = match &factor.kind {
-            FactorKind::Table(path) => match self.cte_named(path) {
-                Some(derived) => (derived, self.last(path).value.as_str()),
-                None => return self.table(factor, path, scope, pin),
-            },
+            FactorKind::Table(path) => {
+                match self.cte_named(path).or_else(|| self.unlisted_table(path)) {
+                    Some(derived) => (derived, self.last(path).value.as_str()),
+                    None => return self.table(factor, path, scope, pin),
+                }
+            }
             FactorKind::Group(chain) => return self.group(factor, chain, scope, pin),
             FactorKind::Derived { query, lateral } => {
                 let outer = self.scopes[scope].setting;

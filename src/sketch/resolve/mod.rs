@@ -8,6 +8,7 @@ mod from;
 mod hints;
 mod holes;
 mod names;
+mod operations;
 mod query;
 mod site;
 mod unknown;

@@ -88,7 +88,10 @@ impl<'a> Resolver<'a> {
     }
 
     fn select(&mut self, select: &'a Select, order: &'a [Expr], setting: Setting) -> Result<usize> {
+        let keys = order.iter().chain(&select.distinct_on).filter_map(Expr::path);
         let outline = Scope {
+            computed: select.items.iter().filter_map(|item| self.implicit_name(item)).collect(),
+            sort_keys: keys.map(|path| self.span(path)).collect(),
             span: select.span.clone(),
             list_end: select.list_end,
             filter: select.filter.as_ref().map(|filter| filter.span.clone()),

@@ -52,6 +52,7 @@ impl<'a> Resolver<'a> {
     pub(super) fn record_uses(&mut self, mut analysed: Analysed<'a>) -> Result<()> {
         self.subqueries(&mut analysed)?;
         let Analysed { expr, context, terms } = &analysed;
+        self.record_operations(expr, context.clause);
         for node in &expr.nodes {
             self.node_uses(node, &analysed);
         }

@@ -29,13 +29,7 @@ static DATABASE: LazyLock<Arc<dyn Database>> =
     LazyLock::new(|| db::from_script("test", SCRIPT).unwrap());
 
 fn catalog_of(database: &dyn Database, dialect: &'static dyn Dialect) -> Catalog {
-    let schema = database.schema();
-    let tables = schema.tables.iter().map(|table| CatalogTable {
-        namespace: None,
-        name: table.name.clone(),
-        columns: table.columns.iter().map(|&id| schema.column(id).name.clone()).collect(),
-    });
-    Catalog { dialect, tables: tables.collect() }
+    database.schema().catalog(dialect)
 }
 
 fn catalog(dialect: &'static dyn Dialect) -> Catalog {

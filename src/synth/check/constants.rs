@@ -2,13 +2,26 @@
 
 use super::report::Warning;
 use super::reviewer::{ROWS, Reviewer};
-use crate::db::{self, Probe, Probed, Test, Value};
+use crate::db::{self, Equality, Probe, Probed, Test, Value};
 use crate::sketch::{Literal, Operator, Use};
 use crate::synth::model::values::literal_of;
 use crate::synth::world::TermId;
 
 /// How alike two texts must be for one to be offered in place of the other.
 const ALIKE: f64 = 0.72;
+
+/// How alike a value is, if the text may be a misspelling of it. A code one digit off is another code.
+pub fn likeness(text: &str, value: &str) -> Option<f64> {
+    let (wanted, value) = (text.to_lowercase(), value.to_lowercase());
+    let likeness = if wanted.len() >= 4 && value.contains(&wanted) {
+        ALIKE + 0.1 * wanted.len() as f64 / value.len() as f64
+    } else if value.len() > 2 * wanted.len() {
+        0.0
+    } else {
+        strsim::normalized_damerau_levenshtein(&wanted, &value)
+    };
+    (likeness >= ALIKE && text.contains(char::is_alphabetic)).then_some(likeness)
+}
 
 impl Reviewer<'_> {
     pub fn constants(&mut self) -> db::Result<()> {
@@ -52,26 +65,11 @@ impl Reviewer<'_> {
         Ok(())
     }
 
-    /// The column's value that a text is likely a misspelling of. A code one digit off is another code.
+    /// The column's value that a text is likely a misspelling of.
     fn nearest(&self, term: TermId, text: &str) -> db::Result<Option<String>> {
-        if !text.contains(char::is_alphabetic) {
-            return Ok(None);
-        }
-        let wanted = text.to_lowercase();
-        let likeness = |value: &str| {
-            let value = value.to_lowercase();
-            let within = wanted.len() >= 4 && value.contains(&wanted);
-            if within {
-                ALIKE + 0.1 * wanted.len() as f64 / value.len() as f64
-            } else if value.len() > 2 * wanted.len() {
-                0.0
-            } else {
-                strsim::normalized_damerau_levenshtein(&wanted, &value)
-            }
-        };
         let counted = self.model.terms.counted(term, self.cancel)?;
         let texts = counted.iter().filter_map(|(value, _)| literal_of(value).and(value.as_text()));
-        let alike = texts.map(|text| (likeness(text), text)).filter(|(it, _)| *it >= ALIKE);
+        let alike = texts.filter_map(|value| Some((likeness(text, value)?, value)));
         Ok(alike.min_by(|a, b| b.0.total_cmp(&a.0)).map(|(_, text)| text.to_owned()))
     }
 
@@ -80,6 +78,10 @@ impl Reviewer<'_> {
         for (hole, _, term) in self.terms() {
             let (label, summary) = (model.terms.label(term), model.terms.summary(term));
             let Some((example, _)) = summary.common.first() else { continue };
+            // The database has accepted this use of a type of its own, such as money or an interval.
+            if model.schema().column(model.terms.column(term)).equality == Equality::ByEngine {
+                continue;
+            }
             if let Some(constant) = model.misfit(hole, term) {
                 self.warn(format!(
                     "{label} holds values such as {example}, \

@@ -2,14 +2,17 @@
 //! to blame when no query fits.
 
 mod aggregates;
+mod comparisons;
 mod constants;
 mod dead_end;
 mod report;
 mod reviewer;
+mod runnable;
 mod validity;
 
 pub use dead_end::{dead_end, no_value};
 pub use report::{DeadEnd, HintScore, Review, Warning};
+pub use runnable::{Failure, rule_out_types};
 pub use validity::{early_mistake, mistake};
 
 use crate::db::{self, Cancel};
@@ -23,6 +26,8 @@ pub fn review(model: &Model, accepted: &Refinement, cancel: &Cancel) -> db::Resu
     reviewer.constants()?;
     reviewer.rows()?;
     reviewer.types();
+    reviewer.numbers()?;
+    reviewer.spellings()?;
     reviewer.groups();
     reviewer.repeats();
     reviewer.hints()?;

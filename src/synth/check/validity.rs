@@ -10,20 +10,21 @@ use crate::synth::query::{Context, Refinement};
 pub fn early_mistake(context: &Context, mut likely: Refinement) -> db::Result<Option<Diagnostic>> {
     likely.values.fill(Some(Literal::Integer(0)));
     let counts = |it: &String| context.world.catalog.dialect.error_kind(it) == ErrorKind::Wording;
-    let complaint = complaint(context, &likely)?.filter(counts);
+    let complaint = refusal(context, &context.sql(&likely).text)?.filter(counts);
     Ok(complaint
         .map(|it| placed(&it, &context.sketch.text, "write it as this database's own SQL does")))
 }
 
 /// What the database says against a finished query.
 pub fn mistake(context: &Context, accepted: &Refinement) -> db::Result<Option<Diagnostic>> {
-    let complaint = complaint(context, accepted)?;
+    let complaint = refusal(context, &context.sql(accepted).text)?;
     Ok(complaint
         .map(|it| placed(&it, &context.sketch.text, "change the sketch, or undo an answer")))
 }
 
-fn complaint(context: &Context, query: &Refinement) -> db::Result<Option<String>> {
-    match context.world.profile.db.check(&context.sql(query).text) {
+/// What the database says against some SQL.
+pub fn refusal(context: &Context, sql: &str) -> db::Result<Option<String>> {
+    match context.world.profile.db.check(sql) {
         Err(db::Error::Sql(complaint)) => Ok(Some(complaint)),
         outcome => outcome.map(|()| None),
     }

@@ -24,6 +24,7 @@ pub fn literal_of(value: &Value) -> Option<Literal> {
     match value {
         Value::Integer(number) => Some(Literal::Integer(*number)),
         Value::Real(number) if number.is_finite() => Some(Literal::Real(*number)),
+        Value::Decimal(digits) => Some(Literal::Text(digits.to_string())),
         Value::Text(text)
             if text.len() <= LONGEST && !text.contains(char::REPLACEMENT_CHARACTER) =>
         {

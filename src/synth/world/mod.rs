@@ -15,7 +15,7 @@ pub use traits::{LIKELY, Traits};
 
 use crate::db::{ColumnId, RowCount, Schema, TableId};
 use crate::profile::Profile;
-use crate::sketch::{Catalog, CatalogTable, HoleId, SourceId};
+use crate::sketch::{Catalog, HoleId, SourceId};
 use crate::words::words;
 
 index_by!(TableId, ColumnId, KeyId, TermId, HoleId, SourceId);
@@ -37,7 +37,7 @@ impl World {
         let table_words: Vec<_> =
             profile.schema.tables.iter().map(|table| words(&table.bare_name)).collect();
         Self {
-            catalog: Arc::new(catalog(&profile)),
+            catalog: Arc::new(profile.schema.catalog(profile.db.dialect())),
             traits: Traits::of_columns(&profile, &graph),
             profile: Arc::new(profile),
             graph,
@@ -75,14 +75,4 @@ impl World {
             columns.iter().filter(|&&column| self.traits[column].reference >= LIKELY).count();
         references >= 2 && references * 2 >= columns.len()
     }
-}
-
-fn catalog(profile: &Profile) -> Catalog {
-    let schema = &profile.schema;
-    let tables = schema.tables.iter().map(|table| CatalogTable {
-        namespace: table.namespace.clone(),
-        name: table.bare_name.clone(),
-        columns: table.columns.iter().map(|&id| schema.column(id).name.clone()).collect(),
-    });
-    Catalog { dialect: profile.db.dialect(), tables: tables.collect() }
 }

@@ -158,7 +158,9 @@ impl App {
     }
 
     fn is_source(&self, path: &Path) -> bool {
-        let Source::Path(source) = &self.opening.source else { return false };
+        let (Source::Path(source) | Source::Copy(source)) = &self.opening.source else {
+            return false;
+        };
         let (Ok(source), Ok(path)) = (source.canonicalize(), path.canonicalize()) else {
             return false;
         };

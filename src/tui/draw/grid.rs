@@ -185,7 +185,7 @@ fn cell(grid: &Grid, row: &[Value], column: usize, look: &Look) -> Line<'static>
         .and_then(|mark| mark.hole.as_ref());
     let style = match value {
         _ if grid.tests(origin).any(|test| test.passes(value)) => look.theme.matched,
-        Value::Null | Value::Blob(_) => look.theme.faint.italic(),
+        Value::Null | Value::Blob(_) | Value::BlobStart(..) => look.theme.faint.italic(),
         _ => hole.map(|hole| look.hole(hole)).unwrap_or_default(),
     };
     Span::styled(cell_text(value), style).into()

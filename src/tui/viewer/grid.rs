@@ -142,8 +142,7 @@ impl Grid {
         let new = &self.rows[from..];
         let held = |cell: &Value| match cell {
             Value::Text(text) => text.len(),
-            Value::Blob(bytes) => bytes.len(),
-            _ => 0,
+            other => other.as_bytes().map_or(0, <[u8]>::len),
         };
         self.bytes +=
             new.iter().flatten().map(|cell| size_of::<Value>() + held(cell)).sum::<usize>();
@@ -152,7 +151,8 @@ impl Grid {
         for row in new.iter().rev().step_by(cells / 4000 + 1) {
             for (heading, cell) in self.headings.iter_mut().zip(row) {
                 heading.width = heading.width.max(cell_text(cell).width());
-                heading.numeric |= matches!(cell, Value::Integer(_) | Value::Real(_));
+                heading.numeric |=
+                    matches!(cell, Value::Integer(_) | Value::Real(_) | Value::Decimal(_));
             }
         }
     }

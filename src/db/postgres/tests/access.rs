@@ -1,10 +1,9 @@
 //! Getting in and staying safe: TLS, passwords, read-only SQL, time-outs and lost connections.
 
 use std::fs;
-use std::time::Duration;
 
-use super::environment;
-use super::server::{Server, first_row, open};
+use super::server::Server;
+use super::{environment, first_row, open};
 use crate::db::postgres::Postgres;
 use crate::db::{Budget, Cancel, Database, Error, Options, TableId, Value};
 
@@ -19,10 +18,8 @@ fn refusal(url: &str) -> String {
 /// Waits until the server is running `SLEEP`, and then evaluates `action` on that session.
 fn when_asleep(server: &Server, action: &str) {
     let sql = format!("SELECT {action} FROM pg_stat_activity WHERE wait_event = 'PgSleep'");
-    let mut admin = server.admin();
-    while admin.execute(&sql, &[]).unwrap() == 0 {
-        std::thread::sleep(Duration::from_millis(10));
-    }
+    server.wait_for_sleepers(1);
+    server.admin().execute(&sql, &[]).unwrap();
 }
 
 #[test]
@@ -63,6 +60,18 @@ fn each_sslmode_checks_what_it_promises() {
     assert!(refusal(&url("other.test", &checked("verify-full", "root.crt"))).contains("name"));
     for mode in ["require", "verify-ca", "verify-full"] {
         assert!(refusal(&url("db.test", &checked(mode, "own.crt"))).contains("certificate"));
+    }
+
+    let authority = "[ca]\ndefault_ca = own\n[own]\ndatabase = issued\ndefault_md = sha256\n\
+                     certificate = root.crt\nprivate_key = root.key\ncrlnumber = number";
+    for (name, content) in [("ca.cnf", authority), ("issued", ""), ("number", "01\n")] {
+        fs::write(file(name), content).unwrap();
+    }
+    let listed = checked("verify-ca", "root.crt") + "&sslcrl=" + &file("root.crl");
+    for (revoked, opens) in [("postgres", true), ("server", false)] {
+        server.run("openssl", &format!("ca -config ca.cnf -revoke {revoked}.crt"));
+        server.run("openssl", "ca -config ca.cnf -gencrl -crldays 1 -out root.crl");
+        assert_eq!(open(&url("db.test", &listed), &[]).is_ok(), opens, "{revoked}");
     }
 
     server.configure("ssl_cert_file = 'own.crt'\nssl_key_file = 'own.key'");
@@ -176,4 +185,54 @@ fn slow_queries_time_out_and_a_lost_connection_is_made_again() {
     assert!(matches!(sample(), Err(Error::Disconnected(_))));
     server.control("start");
     assert_eq!(sample().unwrap().columns, [[Value::Integer(1)]]);
+}
+
+#[test]
+fn a_version_1_certificate_still_encrypts_and_a_failure_to_is_noted() {
+    let script = format!("{ONE} ALTER ROLE postgres PASSWORD 'secret'");
+    let Some(server) = Server::start(&script) else { return };
+    server.run("openssl", "req -new -nodes -subj /CN=db.test -keyout server.key -out server.csr");
+    server.run("openssl", "x509 -req -in server.csr -signkey server.key -out server.crt");
+    let rules = "host all all 127.0.0.1/32 scram-sha-256";
+    fs::write(server.folder().join("pg_hba.conf"), rules).unwrap();
+    server.configure("ssl = on");
+    server.control("restart");
+    let url = |query: &str| format!("{}?{query}", server.url("postgres:secret"));
+    let version = "SELECT version FROM pg_stat_ssl WHERE pid = pg_backend_pid()";
+    for (query, expected) in [
+        ("", "TLSv1.3"),
+        ("sslmode=require&channel_binding=require", "TLSv1.3"),
+        ("ssl_max_protocol_version=TLSv1.2", "TLSv1.2"),
+        ("ssl_min_protocol_version=TLSv1.3&sslcert=/no/such.crt", "TLSv1.3"),
+    ] {
+        let database = open(&url(query), &[]).unwrap();
+        assert_eq!(first_row(&database, version).unwrap(), [Value::Text(expected.into())]);
+        assert!(database.schema().notes.is_empty(), "{query}");
+    }
+
+    server.configure("ssl_max_protocol_version = 'TLSv1.2'");
+    server.control("restart");
+    let database = open(&url("ssl_min_protocol_version=TLSv1.3"), &[]).unwrap();
+    assert!(database.schema().notes[0].starts_with("The connection is not encrypted"));
+}
+
+#[test]
+fn a_demand_for_safety_is_met_or_refused() {
+    let Some(server) = Server::start(ONE) else { return };
+    for (query, variable, value, cause) in [
+        ("", "PGREQUIRESSL", "1", "does not support TLS"),
+        ("sslmode=prefer", "PGREQUIRESSL", "1", "does not support TLS"),
+        ("sslmode=disable", "PGREQUIRESSL", "1", "contradicts"),
+        ("requiressl=1", "PGAPPNAME", "", "does not support TLS"),
+        ("", "PGREQUIREAUTH", "scram-sha-256", "require_auth"),
+        ("", "PGCHANNELBINDING", "require", "channel binding"),
+        ("", "PGGSSENCMODE", "require", "gssencmode"),
+        ("", "PGREQUIREPEER", "postgres", "requirepeer"),
+        ("", "PGSSLCERTMODE", "require", "sslcertmode"),
+    ] {
+        let opened = open(&format!("{}?{query}", server.url("postgres")), &[(variable, value)]);
+        let message = opened.err().unwrap().to_string();
+        assert!(message.contains(cause), "{variable}: {message}");
+    }
+    open(&server.url("postgres"), &[("PGREQUIRESSL", "0")]).unwrap();
 }

@@ -4,7 +4,8 @@ use std::collections::HashSet;
 
 use regex::Regex;
 
-use super::server::{Server, first_row};
+use super::first_row;
+use super::server::Server;
 use crate::db::postgres::Postgres;
 use crate::db::{
     Budget, Cancel, Comparison, Database, Probe, Probed, RowCount, Sample, TableKind, Test, Value,
@@ -57,7 +58,10 @@ fn schemas_cases_partitions_and_types_are_all_read() {
     expected.extend([Value::Blob(vec![0, 255]), text("2024-01-31"), Value::Null]);
     assert_eq!(first_row(&database, "SELECT * FROM item").unwrap(), expected);
     assert_eq!(sample(&database, "item").columns.concat(), expected);
-    assert_eq!(first_row(&database, "SELECT 10 / 3.0").unwrap(), [Value::Real(10.0 / 3.0)]);
+    assert_eq!(
+        first_row(&database, "SELECT 10 / 3.0").unwrap(),
+        [Value::Decimal("3.3333333333333333".into())]
+    );
 
     let sql = "SELECT generate_series(0, 999)";
     let page = |offset| database.page(sql, offset, 500, Budget::Unlimited, &Cancel::new()).unwrap();

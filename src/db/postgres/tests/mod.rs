@@ -6,12 +6,32 @@ mod access;
 #[cfg(unix)]
 mod data;
 #[cfg(unix)]
+#[path = "../../../../tests/databases/server.rs"]
 mod server;
+#[cfg(unix)]
+mod sessions;
 mod settings;
 
+use super::Postgres;
 use super::settings::Environment;
+use crate::db::{self, Budget, Cancel, Database, Options};
 
 fn environment(variables: &[(&str, &str)]) -> Environment {
     let variables = variables.iter().map(|&(name, value)| (name.into(), value.into())).collect();
     Environment { variables, home: None, user: "ada".into() }
+}
+
+#[cfg(unix)]
+impl server::Server {
+    fn open(&self) -> Postgres {
+        open(&self.url("postgres"), &[]).unwrap()
+    }
+}
+
+fn open(url: &str, variables: &[(&str, &str)]) -> db::Result<Postgres> {
+    Postgres::open_in(url, &environment(variables), &Options::default(), &Cancel::new())
+}
+
+fn first_row(database: &Postgres, sql: &str) -> db::Result<Vec<db::Value>> {
+    Ok(database.page(sql, 0, 1, Budget::Unlimited, &Cancel::new())?.rows.remove(0))
 }

@@ -81,3 +81,11 @@ fn the_first_matching_line_of_the_password_file_is_used() {
         assert!(find("postgres://").unwrap_err().contains("chmod 600"));
     }
 }
+
+#[test]
+fn a_service_may_be_the_systems() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("pg_service.conf"), "[work]\nhost=shared").unwrap();
+    let variables = [("PGSYSCONFDIR", folder.path().to_str().unwrap())];
+    assert_eq!(read("postgres://?service=work", &variables).servers[0].host, "shared");
+}

@@ -137,3 +137,52 @@ fn a_damaged_table_is_skipped_and_the_rest_opens() {
     assert_eq!(table_names(&*database), ["t"]);
     assert!(database.schema().notes[0].starts_with("damaged was skipped"));
 }
+
+#[test]
+fn a_writer_that_connects_for_each_write_never_fails_a_read() {
+    let folder = tempdir().unwrap();
+    let path = folder.path().join("x.db");
+    let rows = format!("{} INSERT INTO t SELECT i FROM n", counting(20_000));
+    write(&path, &format!("PRAGMA journal_mode = WAL; {ONE} {rows}"));
+    let early = open(&path).unwrap();
+    let read = |database: &dyn Database| {
+        database.sample(TableId(0), 600, &Cancel::new())?;
+        column(database, "SELECT count(DISTINCT a) FROM t")
+    };
+    let done = Cancel::new();
+    let outcomes: Vec<_> = std::thread::scope(|scope| {
+        scope.spawn(|| {
+            while !done.is_cancelled() {
+                write(&path, "INSERT INTO t VALUES (1)");
+                std::thread::sleep(std::time::Duration::from_millis(2));
+            }
+        });
+        let outcomes = (0..4).flat_map(|_| [read(&*early), open(&path).and_then(|it| read(&*it))]);
+        let outcomes = outcomes.collect();
+        done.cancel();
+        outcomes
+    });
+    outcomes.into_iter().for_each(|outcome| assert_eq!(outcome.unwrap(), ["20001"]));
+}
+
+#[test]
+fn a_file_that_is_held_exclusively_can_be_read_as_a_copy() {
+    for mode in ["DELETE", "WAL"] {
+        let folder = tempdir().unwrap();
+        let path = folder.path().join("History");
+        let unfinished = format!("{} INSERT INTO t SELECT zeroblob(4000) FROM n", counting(100));
+        let _browser = write(
+            &path,
+            &format!(
+                "PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = {mode}; {ONE}
+                 PRAGMA cache_size = 1; BEGIN; {unfinished}"
+            ),
+        );
+        assert!(refusal(&path).contains("copy:History"), "{}", refusal(&path));
+        let before = fs::read(&path).unwrap();
+        let copy = open(format!("copy:{}", path.display()).as_ref()).unwrap();
+        assert_eq!(values(&*copy), ["é"]);
+        assert!(copy.schema().notes[0].contains("a copy of History"));
+        assert_eq!(fs::read(&path).unwrap(), before);
+    }
+}

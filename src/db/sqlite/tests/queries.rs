@@ -97,3 +97,13 @@ fn pages_are_bounded_in_rows_and_cells() {
     assert!(huge.to_string().contains("256 MB"));
     assert_eq!(column(&*database, "SELECT CAST(x'61ff' AS TEXT)").unwrap(), ["a\u{fffd}"]);
 }
+
+#[test]
+fn a_blob_that_is_cut_short_shows_its_whole_length() {
+    let database = script("CREATE TABLE t(a); INSERT INTO t VALUES (zeroblob(10151))");
+    assert_eq!(column(&*database, "SELECT a FROM t").unwrap(), ["<10,151 bytes>"]);
+    let sample = database.sample(db::TableId(0), 5, &Cancel::new()).unwrap();
+    assert_eq!(sample.columns[0][0].to_string(), "<10,151 bytes>");
+    let rows = db::first_rows(&*database, "SELECT a FROM t", 1, &Cancel::new()).unwrap();
+    assert_eq!(rows.rows, [[db::Value::Blob(vec![0; 10_151])]]);
+}

@@ -88,7 +88,7 @@ fn an_index_answers_for_the_whole_table() {
         (0, Value::Text("4321".into()), 1),
         (1, Value::Integer(4321), 1),
         (2, Value::Text("x4321".into()), 1),
-        (2, Value::Text("X4321".into()), 0),
+        (2, Value::Text("X4321".into()), 1),
     ] {
         let found = probe(&*database, column, Test::Equals(value), 10);
         assert_eq!((found.hits, found.seen, found.whole), (hits, 9000, true));

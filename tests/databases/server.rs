@@ -1,18 +1,16 @@
-//! A PostgreSQL server of a test's own, on loopback, which stops when the test ends.
+//! A PostgreSQL server or PgBouncer of a test's own, on loopback, which stops when the test ends.
+//! The connector's unit tests use this too.
 
 use std::io::Write;
-use std::net::TcpListener;
+use std::net::{TcpListener, TcpStream};
 use std::os::unix::fs::{MetadataExt, chown};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Child, Command};
+use std::time::Duration;
 
 use postgres::{Client, NoTls};
 use tempfile::TempDir;
-
-use super::environment;
-use crate::db::postgres::Postgres;
-use crate::db::{self, Budget, Cancel, Database, Options};
 
 /// The server refuses to run as root, so under root it runs as nobody.
 const NOBODY: u32 = 65534;
@@ -23,23 +21,35 @@ pub struct Server {
     pub port: u16,
 }
 
-fn find_programs() -> Option<PathBuf> {
+pub struct Pooler {
+    pub url: String,
+    process: Child,
+}
+
+/// `None`, with a message that the test harness does not swallow, if the program is not installed.
+fn find(program: &str) -> Option<PathBuf> {
     let packaged = std::fs::read_dir("/usr/lib/postgresql").into_iter().flatten().flatten();
     let path = std::env::var_os("PATH").unwrap_or_default();
     let folders = packaged.map(|version| version.path().join("bin"));
-    folders.chain(std::env::split_paths(&path)).find(|folder| folder.join("postgres").is_file())
+    let folders = folders.chain(std::env::split_paths(&path)).chain(["/usr/sbin".into()]);
+    let found = folders.map(|folder| folder.join(program)).find(|file| file.is_file());
+    if found.is_none() {
+        let required = std::env::var_os("ICICLE_REQUIRE_POSTGRES").is_some();
+        assert!(!required, "{program} is not installed");
+        let test = std::thread::current().name().unwrap_or_default().to_owned();
+        drop(writeln!(std::io::stderr(), "skipped {test}: {program} is not installed"));
+    }
+    found
+}
+
+fn free_port() -> u16 {
+    TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()
 }
 
 impl Server {
-    /// `None`, with a message that the test harness does not swallow, if none is installed.
+    /// `None` if none is installed.
     pub fn start(script: &str) -> Option<Self> {
-        let Some(programs) = find_programs() else {
-            let required = std::env::var_os("ICICLE_REQUIRE_POSTGRES").is_some();
-            assert!(!required, "PostgreSQL's server programs are not installed");
-            let test = std::thread::current().name().unwrap_or_default().to_owned();
-            writeln!(std::io::stderr(), "skipped {test}: PostgreSQL is not installed").unwrap();
-            return None;
-        };
+        let programs = find("postgres")?.parent()?.to_owned();
         // Not under TMPDIR, which another user may be unable to enter.
         let folder = tempfile::tempdir_in("/tmp").unwrap();
         if folder.path().metadata().unwrap().uid() == 0 {
@@ -47,7 +57,7 @@ impl Server {
         }
         let mut server = Self { programs, folder, port: 0 };
         server.run("initdb", "-D . -U postgres -A trust -E UTF8 --no-locale --no-sync");
-        server.port = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+        server.port = free_port();
         server.configure(&format!(
             "port = {}\nlisten_addresses = '127.0.0.1'\nunix_socket_directories = '{}'
              fsync = off\nautovacuum = off\nshared_buffers = 16MB",
@@ -98,8 +108,37 @@ impl Server {
         Client::connect(&self.url("postgres"), NoTls).unwrap()
     }
 
-    pub fn open(&self) -> Postgres {
-        open(&self.url("postgres"), &[]).unwrap()
+    /// PgBouncer in transaction mode, whose clients share this many connections to the server.
+    pub fn pooler(&self, connections: u32) -> Option<Pooler> {
+        let (program, port) = (find("pgbouncer")?, free_port());
+        let settings = format!(
+            "[databases]\npostgres = host=127.0.0.1 port={} user=postgres\n[pgbouncer]\n\
+             listen_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir =\nauth_type = any\n\
+             pool_mode = transaction\ndefault_pool_size = {connections}\n",
+            self.port
+        );
+        std::fs::write(self.folder().join("pgbouncer.ini"), settings).unwrap();
+        let mut command = self.command(program.to_str().unwrap(), "-q pgbouncer.ini");
+        let url = format!("postgres://postgres@127.0.0.1:{port}/postgres");
+        let mut pooler = Pooler { url, process: command.spawn().unwrap() };
+        while TcpStream::connect(("127.0.0.1", port)).is_err() {
+            assert!(pooler.process.try_wait().unwrap().is_none(), "PgBouncer did not start");
+            std::thread::sleep(Duration::from_millis(10));
+        }
+        Some(pooler)
+    }
+
+    /// Waits until this many sessions are inside `pg_sleep`.
+    pub fn wait_for_sleepers(&self, count: u64) {
+        let sql = "SELECT FROM pg_stat_activity WHERE wait_event = 'PgSleep'";
+        let mut admin = self.admin();
+        for _ in 0..3000 {
+            if admin.execute(sql, &[]).unwrap() == count {
+                return;
+            }
+            std::thread::sleep(Duration::from_millis(10));
+        }
+        panic!("there were never {count} sleeping sessions");
     }
 }
 
@@ -109,10 +148,8 @@ impl Drop for Server {
     }
 }
 
-pub fn open(url: &str, variables: &[(&str, &str)]) -> db::Result<Postgres> {
-    Postgres::open_in(url, &environment(variables), &Options::default(), &Cancel::new())
-}
-
-pub fn first_row(database: &Postgres, sql: &str) -> db::Result<Vec<db::Value>> {
-    Ok(database.page(sql, 0, 1, Budget::Unlimited, &Cancel::new())?.rows.remove(0))
+impl Drop for Pooler {
+    fn drop(&mut self) {
+        drop(self.process.kill().and_then(|()| self.process.wait()));
+    }
 }
