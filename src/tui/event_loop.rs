@@ -10,7 +10,7 @@ use super::app::{App, Effect, Input};
 use super::command::Command;
 use super::look::Look;
 use super::terminal::{self, Screen};
-use super::{Error, Launch, draw};
+use super::{Error, Launch, draw, job};
 use crate::store::Store;
 use crate::worker::{Opened, Reply, Request, Worker};
 
@@ -95,8 +95,9 @@ impl Loop {
             for signal in signals.forever() {
                 // While an editor has the terminal, the keyboard's signals are its business.
                 match (signal, terminal::is_taken()) {
+                    (SIGTSTP, _) if job::take_own_signal() => {}
                     (SIGTSTP, true) => drop(sender.send(Wake::Suspend)),
-                    (SIGTSTP, false) => terminal::stop(),
+                    (SIGTSTP, false) => _ = job::stop(),
                     (SIGINT | SIGQUIT, false) => {}
                     _ => drop(sender.send(Wake::End)),
                 }
@@ -145,7 +146,7 @@ impl Loop {
                     early.push(event);
                     let _ = self.permits.send(());
                 }
-                Ok(Wake::Suspend) => screen.lend(terminal::stop)?,
+                Ok(Wake::Suspend) => _ = screen.lend(job::suspend)?,
                 Ok(Wake::End) => return Ok(None),
                 _ => {}
             }
@@ -194,7 +195,13 @@ impl Loop {
                 Effect::Edit(text) => {
                     app.update(Input::Edited(screen.lend(|| terminal::edit(&text))?))
                 }
-                Effect::Suspend => screen.lend(terminal::stop)?,
+                Effect::Suspend => {
+                    if !screen.lend(job::suspend)? {
+                        app.say(
+                            "The shell cannot suspend Icicle here, as inside $(…) at its prompt.",
+                        );
+                    }
+                }
                 Effect::Quit => return Ok(false),
             }
         }

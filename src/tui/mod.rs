@@ -5,6 +5,7 @@ mod command;
 mod draw;
 mod editor;
 mod event_loop;
+mod job;
 mod keymap;
 mod look;
 mod motion;

@@ -120,12 +120,6 @@ impl Drop for Screen {
     }
 }
 
-/// Stops the process until the shell resumes it.
-pub fn stop() {
-    #[cfg(unix)]
-    let _ = signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGTSTP);
-}
-
 /// Runs the user's editor on the text, and returns what it left.
 pub fn edit(text: &str) -> Result<String, String> {
     let named = ["VISUAL", "EDITOR"]

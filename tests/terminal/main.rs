@@ -148,3 +148,22 @@ fn with_no_terminal_it_points_to_solve() {
     assert_eq!(output.status.code(), Some(2));
     assert!(String::from_utf8_lossy(&output.stderr).contains("icicle solve"));
 }
+
+#[test]
+fn ctrl_z_inside_a_command_substitution_never_hangs_the_shell() {
+    let home = home();
+    let capture = format!("q=$('{ICICLE}' pets.db); echo \"status $?\"\n");
+    std::fs::write(home.path().join("script"), &capture).unwrap();
+    let prompt = || Pty::run(&["bash", "--norc", "-i"], home.path(), SIZE);
+
+    // In a script the whole job stops, and the shell resumes it.
+    let mut pty = prompt();
+    pty.send("bash script\n").shows("Start here").send("\t\x1a").shows("Stopped");
+    pty.send("fg\n").until(vt100::Screen::alternate_screen).send(QUIT).shows("status ");
+
+    // At the prompt the shell itself is reading the output, so there is no job to stop.
+    let mut pty = prompt();
+    pty.send(&capture).shows("Start here").send("\t\x1a").shows("cannot suspend");
+    pty.send(QUIT).until(|screen| !screen.alternate_screen());
+    pty.send("echo $((6 * 7))nd\n").shows("42nd");
+}

@@ -252,7 +252,7 @@ impl App {
         Some(&self.run.as_ref()?.finished()?.sql)
     }
 
-    fn say(&mut self, text: impl Into<String>) {
+    pub(super) fn say(&mut self, text: impl Into<String>) {
         self.message = Some(Message { text: text.into(), is_error: false });
     }
 
