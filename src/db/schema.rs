@@ -82,6 +82,8 @@ pub struct ForeignKey {
 
 #[derive(Clone, Debug, Default)]
 pub struct Schema {
+    /// The database's name, where SQL may write that before a schema's.
+    pub database: Option<String>,
     pub tables: Vec<Table>,
     pub columns: Vec<Column>,
     pub keys: Vec<ForeignKey>,
@@ -212,7 +214,8 @@ impl Schema {
                     .push((self.position(parent), cast));
             }
         }
-        Catalog { dialect, tables: tables.collect(), unlisted: self.unlisted.clone(), comparing }
+        let (database, unlisted) = (self.database.clone(), self.unlisted.clone());
+        Catalog { dialect, database, tables: tables.collect(), unlisted, comparing }
     }
 
     /// `table.column`, for people to read.

@@ -24,6 +24,8 @@ pub enum ErrorKind {
     Wording,
     /// The types of those columns, so it would be refused for any others of the same types.
     Types,
+    /// A column that stands beside an aggregate and is not grouped.
+    Grouping,
     /// Something else that may depend on those columns.
     Columns,
 }

@@ -96,6 +96,8 @@ impl Dialect for Postgres {
         let is_missing = message.starts_with("function ") && message.contains(") does not exist");
         if message.contains("syntax error") {
             ErrorKind::Wording
+        } else if message.contains("must appear in the GROUP BY") {
+            ErrorKind::Grouping
         } else if is_missing || TYPE_ERRORS.iter().any(|words| message.contains(words)) {
             ErrorKind::Types
         } else {

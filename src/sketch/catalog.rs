@@ -30,6 +30,8 @@ pub struct Comparing {
 #[derive(Clone, Debug)]
 pub struct Catalog {
     pub dialect: &'static dyn Dialect,
+    /// The name that may stand before a schema's.
+    pub database: Option<String>,
     pub tables: Vec<CatalogTable>,
     /// Tables that a sketch may name outright, but in which no hole looks, such as the system's.
     pub unlisted: Vec<CatalogTable>,

@@ -63,11 +63,14 @@ fn a_schema_that_is_named_is_the_one_that_is_read() {
         "SELECT nosuch.orders.total WHERE ??id = 1",
         "SELECT ??total FROM nosuch.orders",
         "SELECT nosuch.orders.* WHERE ??id = 1",
+        "SELECT nosuch.app.orders.total WHERE ??id = 1",
         "SELECT nosuch.orders.??total FROM orders",
     ] {
         assert!(fixture.engine.start(sketch).is_err(), "{sketch}");
     }
-    for (schema, total) in [("app", "9"), ("public", "-1")] {
+    let other = fixture.engine.start("SELECT app.orders.total FROM public.orders").err().unwrap();
+    assert_eq!(other.message, "`app.orders` is no table or alias of this query");
+    for (schema, total) in [("app", "9"), ("postgres.app", "9"), ("public", "-1")] {
         let mut session =
             fixture.engine.start(&format!("SELECT {schema}.orders.total WHERE ??id = 1")).unwrap();
         assert_eq!(fixture.rows(&session.best(&Cancel::new()).unwrap().unwrap()), [total]);
@@ -207,6 +210,9 @@ fn no_question_is_about_a_query_that_cannot_run() {
     }
     let first = |sketch| fixture.engine.start(sketch).unwrap().step(&cancel);
     assert!(first("SELECT lenght(??title)").unwrap_err().to_string().contains("lenght"));
+    assert!(first("SELECT ??title, count(*)").unwrap_err().to_string().contains("GROUP BY"));
+    let failing = fixture.warnings("SELECT 1 / (??id - 1)", &["id=event.id"]);
+    assert_eq!(failing, ["The query fails: division by zero."]);
     let mut session = fixture.engine.start("SELECT 1 WHERE ??mood = 'Calm'").unwrap();
     assert!(session.best(&cancel).unwrap().unwrap().contains("mood = 'Calm'"));
 }

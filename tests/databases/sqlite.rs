@@ -25,9 +25,11 @@ fn a_key_compares_by_its_parents_collation() {
 fn a_constant_is_found_by_its_columns_collation() {
     let fixture = Fixture::sqlite(
         "CREATE TABLE t(blind TEXT COLLATE NOCASE, padded TEXT COLLATE RTRIM);
-         CREATE INDEX exact ON t(blind COLLATE BINARY); INSERT INTO t VALUES ('Oslo', 'Bergen  ')",
+         CREATE INDEX exact ON t(blind COLLATE BINARY); CREATE VIEW v AS SELECT blind FROM t;
+         INSERT INTO t VALUES ('Oslo', 'Bergen  ')",
     );
     assert_eq!(fixture.warnings("SELECT 1 WHERE ??a = 'OSLO'", &["a=t.blind"]), NONE);
+    assert_eq!(fixture.warnings("SELECT 1 WHERE ??a = 'OSLO'", &["a=v.blind"]), NONE);
     assert_eq!(fixture.warnings("SELECT 1 WHERE ??a = 'Bergen'", &["a=t.padded"]), NONE);
 }
 

@@ -137,9 +137,9 @@ pub fn read(pool: &Pool, cancel: &Cancel) -> Result<(Catalog, Extras)> {
         KEYS,
         FUNCTIONS_WITH_EFFECTS,
         UNLISTED,
-        "SHOW server_encoding",
+        "SELECT current_database(), current_setting('server_encoding')",
     ];
-    let [tables, parts, columns, indexes, keys, functions, unlisted, encoding] =
+    let [tables, parts, columns, indexes, keys, functions, unlisted, database] =
         pool.ask(statements, None, cancel)?;
     let mut catalog = Catalog::default();
     let ids = add_tables(&mut catalog, &tables, &columns);
@@ -180,7 +180,8 @@ pub fn read(pool: &Pool, cancel: &Cancel) -> Result<(Catalog, Extras)> {
         columns: rows.iter().filter_map(|row| Some(field(row, 4)?.into())).collect(),
     });
     catalog.schema.unlisted = unlisted.collect();
-    let is_utf8 = encoding.iter().any(|row| text(row, 0) == "UTF8");
+    catalog.schema.database = database.first().map(|row| text(row, 0).into());
+    let is_utf8 = database.iter().any(|row| text(row, 1) == "UTF8");
     Ok((catalog, Extras { refused, is_utf8 }))
 }
 

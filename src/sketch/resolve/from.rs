@@ -242,7 +242,14 @@ impl<'a> Resolver<'a> {
     /// The table of the catalog that the path names.
     pub(super) fn table_named(&self, path: &[usize]) -> Option<usize> {
         let (&name, before) = path.split_last()?;
-        self.catalog.table_named(before.last().map(|&at| self.word(at)), self.word(name))
+        let is_here = match before {
+            [] | [_] => true,
+            [database, _] => self.catalog.database.as_deref() == Some(self.word(*database)),
+            _ => false,
+        };
+        let table =
+            self.catalog.table_named(before.last().map(|&at| self.word(at)), self.word(name));
+        table.filter(|_| is_here)
     }
 
     fn table(

@@ -169,15 +169,7 @@ impl<'a> Resolver<'a> {
     /// The entry that an alias, a table's name or a table hole stands for before a dot.
     pub(super) fn qualifier(&mut self, path: &Path, scope: usize) -> Result<Option<usize>> {
         let token = self.last(path);
-        // With a schema before it, a name is that one table, and no other or any alias.
-        let is_meant = |&entry: &usize| match self.plan.entries[entry] {
-            _ if path.len() == 1 => true,
-            Entry { kind: EntryKind::Table(at), source, .. } => {
-                self.table_named(path) == Some(self.sources[source.0].pinned[at].table)
-            }
-            ref entry => self.text[entry.span.clone()] == self.text[self.span(path)],
-        };
-        let Some(entry) = self.entry_named(token, scope).filter(is_meant) else {
+        let Some(entry) = self.entry_meant(path, scope) else {
             return if token.is_hole() {
                 Err(self.unknown_qualifier(path, scope))
             } else {
@@ -188,6 +180,18 @@ impl<'a> Resolver<'a> {
             self.holes[self.plan.sites[site].hole.0].spans.push(token.span.clone());
         }
         Ok(Some(entry))
+    }
+
+    pub(super) fn entry_meant(&self, path: &Path, scope: usize) -> Option<usize> {
+        // With a schema before it, a name is that one table, and no other or any alias.
+        let is_meant = |&entry: &usize| match self.plan.entries[entry] {
+            _ if path.len() == 1 => true,
+            Entry { kind: EntryKind::Table(at), source, .. } => {
+                self.table_named(path) == Some(self.sources[source.0].pinned[at].table)
+            }
+            ref entry => self.text[entry.span.clone()] == self.text[self.span(path)],
+        };
+        self.entry_named(self.last(path), scope).filter(is_meant)
     }
 
     pub(super) fn entry_named(&self, token: &Token, scope: usize) -> Option<usize> {

@@ -75,7 +75,7 @@ impl Resolver<'_> {
         }
         let (token, qualifier) = (self.last(path), path[..path.len() - 1].to_vec());
         let name = &token.value;
-        let entry = qualifier.last().and_then(|&at| self.entry_named(&self.tokens[at], scope));
+        let entry = (!qualifier.is_empty()).then(|| self.entry_meant(&qualifier, scope)).flatten();
         let table = self.table_named(&qualifier).filter(|_| entry.is_none());
         if table.is_some_and(|table| self.catalog.column_named(table, name).is_some()) {
             return self.unknown_qualifier(&qualifier, scope);

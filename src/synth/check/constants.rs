@@ -45,6 +45,15 @@ impl Reviewer<'_> {
                 ))?
                 .unwrap_or_default();
                 let [Probed { hits: 0, whole: true, .. }, loose] = &found[..] else { continue };
+                // The database has the last word: a view, for one, does not tell its collations.
+                let (catalog, about) = (&world.catalog, world.schema().column(column));
+                let (table, name) =
+                    (catalog.table_sql(about.table.0), catalog.dialect.quote(&about.name));
+                let sql =
+                    format!("SELECT 1 FROM {table} WHERE {name} = {}", catalog.dialect.text(text));
+                if self.has_rows(&sql)? == Some(true) {
+                    continue;
+                }
                 let near = match loose.example.as_ref().and_then(Value::as_text) {
                     Some(near) => Some(near.to_owned()),
                     None => self.nearest(term, text)?,

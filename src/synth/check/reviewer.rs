@@ -46,8 +46,11 @@ impl<'a> Reviewer<'a> {
     }
 
     pub fn rows(&mut self) -> db::Result<()> {
-        if self.has_rows(&self.model.sql(self.accepted).text)? == Some(false) {
-            self.warn("The query returns no rows.");
+        let (database, sql) = (&self.model.world.profile.db, self.model.sql(self.accepted).text);
+        match database.page(&sql, 0, 1, Budget::Rows(ROWS), self.cancel) {
+            Ok(page) if page.rows.is_empty() => self.warn("The query returns no rows."),
+            Err(db::Error::Sql(complaint)) => self.warn(format!("The query fails: {complaint}.")),
+            outcome => drop(db::if_readable(outcome)?),
         }
         Ok(())
     }

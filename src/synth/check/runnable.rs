@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use super::constants::likeness;
-use super::validity::refusal;
+use super::validity::{ANY_VALUE, refusal};
 use crate::db::{self, Cancel, TableKind, Value};
 use crate::dialect::ErrorKind;
 use crate::profile::in_parallel;
@@ -100,8 +100,7 @@ impl Failure {
         if !dialect.rules().checks_types || filled(&fills).any(misspelt) {
             return Ok(None);
         }
-        // This is written as NULL, which suits a column of any type.
-        query.values.fill(Some(Literal::Real(f64::NAN)));
+        query.values.fill(Some(ANY_VALUE));
         let Some(complaint) = refusal(model, &model.sql(&query).text)? else { return Ok(None) };
         let kind = dialect.error_kind(&complaint);
         // A complaint about types names them, which clears the holes of other types.

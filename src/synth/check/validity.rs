@@ -5,11 +5,18 @@ use crate::dialect::ErrorKind;
 use crate::sketch::{Diagnostic, Literal};
 use crate::synth::query::{Context, Refinement};
 
+/// Stands in for a value hole. It is written as `NULL`, which suits a column of any type.
+pub const ANY_VALUE: Literal = Literal::Real(f64::NAN);
+
 /// Tries a likely query before the first question, since a misspelt function should not cost the
 /// user a whole dialogue. Complaints that another filling might avoid do not count.
 pub fn early_mistake(context: &Context, mut likely: Refinement) -> db::Result<Option<Diagnostic>> {
-    likely.values.fill(Some(Literal::Integer(0)));
-    let counts = |it: &String| context.world.catalog.dialect.error_kind(it) == ErrorKind::Wording;
+    likely.values.fill(Some(ANY_VALUE));
+    let counts = |it: &String| match context.world.catalog.dialect.error_kind(it) {
+        ErrorKind::Wording => true,
+        ErrorKind::Grouping => !context.sketch.sources.iter().any(|source| source.grouped),
+        ErrorKind::Types | ErrorKind::Columns => false,
+    };
     let complaint = refusal(context, &context.sql(&likely).text)?.filter(counts);
     Ok(complaint
         .map(|it| placed(&it, &context.sketch.text, "write it as this database's own SQL does")))
