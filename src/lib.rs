@@ -27,6 +27,9 @@ mod db;
 mod dialect;
 mod examples;
 mod export;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod fuzz;
 mod profile;
 mod sketch;
 mod store;

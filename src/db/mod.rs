@@ -11,6 +11,7 @@ mod probe;
 mod schema;
 mod server;
 mod sqlite;
+mod truth;
 mod value;
 
 use std::ops::ControlFlow;
@@ -18,6 +19,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use cancel::Cancel;
+#[cfg(any(test, fuzzing))]
+pub use csv::fuzz::import_text;
 pub use options::Options;
 pub use page::first_rows;
 pub use probe::{Comparison, Probe, Probed, Test};

@@ -38,9 +38,12 @@ impl Options {
             decimal: own.decimal.or(all.decimal),
             dates: own.dates.or(all.dates),
             quotes: own.quotes.or(all.quotes),
+            escapes: own.escapes.or(all.escapes),
             trim: own.trim.or(all.trim),
             null: [own.null, all.null].concat(),
             text: [own.text, all.text].concat(),
+            numbers: [own.numbers, all.numbers].concat(),
+            fill: [own.fill, all.fill].concat(),
         }
     }
 }
@@ -57,12 +60,33 @@ pub(super) struct CsvOptions {
     pub dates: Option<DateOrder>,
     /// Whether a field may stand in double quotes. If not, they are ordinary text.
     pub quotes: Option<bool>,
+    pub escapes: Option<Escapes>,
     /// Whether spaces around unquoted text are removed.
     pub trim: Option<bool>,
     /// Spellings of `NULL` besides the empty field.
     pub null: Vec<String>,
     /// Columns that are kept exactly as written.
     pub text: Vec<String>,
+    /// Columns that become numbers even if that loses something of their spelling.
+    pub numbers: Vec<String>,
+    /// Columns whose blanks take the value above them.
+    pub fill: Vec<String>,
+}
+
+/// Whether a list of columns has this one.
+pub(super) fn lists(columns: &[String], name: &str) -> bool {
+    columns.iter().any(|listed| listed.eq_ignore_ascii_case(name))
+}
+
+/// What a backslash escapes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Escapes {
+    None,
+    /// Quotes and backslashes.
+    Quotes,
+    /// Also delimiters, line breaks and tabs, as in the dumps of MySQL and PostgreSQL.
+    All,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]

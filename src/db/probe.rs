@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::io::Write;
 
 use super::value::Cell;
-use super::{CELL_BYTES, ColumnId, Equality, Value};
+use super::{CELL_BYTES, ColumnId, Equality, Value, truth};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Comparison {
@@ -44,6 +44,7 @@ impl Test {
             Equality::IgnoringTrailingSpaces => {
                 text.trim_end_matches(' ') == wanted.trim_end_matches(' ')
             }
+            Equality::Truth => truth::compare(text, wanted).is_eq(),
             _ => text == wanted,
         }
     }

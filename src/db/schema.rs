@@ -52,6 +52,8 @@ pub enum Equality {
     Exact,
     IgnoringAsciiCase,
     IgnoringTrailingSpaces,
+    /// The texts `1` and `0` equal the words for true and false.
+    Truth,
     /// By rules that only the engine knows, as of a date, a UUID or a linguistic collation.
     ByEngine,
     /// The value is a 32-bit float of the type with this name, which 4.7 as written never equals.

@@ -2,6 +2,7 @@
 //! examples of its manual.
 
 mod command_line;
+mod csv;
 mod manual;
 mod plain;
 mod protocol;

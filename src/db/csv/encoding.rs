@@ -7,7 +7,7 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::Fault;
-use super::records::CHUNK;
+use super::reader::CHUNK;
 
 /// How much text the guess is made from.
 const EVIDENCE_BYTES: usize = 256 << 10;
@@ -73,6 +73,9 @@ struct Tally {
 
 impl Tally {
     fn add(&mut self, bytes: &[u8]) {
+        if bytes.is_ascii() {
+            return;
+        }
         let beyond_ascii = |text: &str| text.bytes().filter(|&byte| byte >= 0xC0).count();
         if let Ok(text) = str::from_utf8(bytes) {
             self.valid += beyond_ascii(text);

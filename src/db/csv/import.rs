@@ -1,22 +1,18 @@
-//! Imports one file. The columns' kinds are judged from the first rows; if a later value does not
-//! fit, they are judged from all rows and the import starts again. Memory does not grow with rows.
+//! Imports one file: finds its encoding, its escapes and its shape, and has its rows loaded.
 
 use std::fs::File;
 use std::path::Path;
 
 use encoding_rs::Encoding;
-use rusqlite::types::Null;
 
-use super::columns::{Evidence, Kind};
-use super::records::{Record, Records, Syntax};
-use super::shape::{self, HEAD, Shape};
-use super::verdict::{Conventions, Verdict};
-use super::{Fault, encoding, excerpt};
-use crate::db::options::CsvOptions;
+use super::reader::{CHUNK, Reader};
+use super::record::{Record, Syntax};
+use super::shape::{self, HEAD};
+use super::table::{self, Report, Table};
+use super::{Fault, encoding};
+use crate::db::options::{CsvOptions, Escapes};
 use crate::db::sqlite::Scratch;
-use crate::db::{self, has_extension, quote};
-
-const ROWS_JUDGED: u64 = 2000;
+use crate::db::{self, has_extension};
 
 pub struct Import<'a> {
     pub path: &'a Path,
@@ -35,44 +31,61 @@ impl Import<'_> {
         let chosen = self.options.encoding.map(|charset| charset.0);
         let (encoding, guessed) =
             encoding::detect(File::open(self.path)?, chosen, || (self.advance)(0))?;
-        let usual = if has_extension(self.path, &["tsv", "tab"]) { b'\t' } else { b',' };
-        let mut shape = shape::detect(|byte| self.head(encoding, byte), usual, self.options)?;
-        let mut notes = std::mem::take(&mut shape.notes);
-        if guessed {
-            let name = encoding.name();
-            notes.push(format!("it was read as {name}; if letters look wrong, set `encoding`"));
-        }
-        let trim = self.options.trim.unwrap_or(shape.padded);
-        let names = shape::column_names(&shape.header);
-        let table = Table { import: &self, encoding, shape, names, trim };
-        let loaded = table.load(scratch);
+        let load = |escapes| self.load(scratch, encoding, escapes);
+        let loaded = match self.options.escapes {
+            Some(escapes) => load(escapes),
+            None => with_likeliest_escapes(load, self.begins_as_dump(encoding)?),
+        };
         if loaded.is_err() {
             // After a fault of the disk this fails too, and that fault is the one to report.
-            drop(table.remove(scratch));
+            drop(table::remove(scratch, self.table));
         }
-        notes.extend(loaded?);
-        Ok(notes)
+        let name = encoding.name();
+        let guess = guessed
+            .then(|| format!("it was read as {name}; if letters look wrong, set `encoding`"));
+        Ok(guess.into_iter().chain(loaded?.notes).collect())
     }
 
-    fn records(
+    fn load(
         &self,
+        scratch: &Scratch,
         encoding: &'static Encoding,
-        delimiter: Option<u8>,
-    ) -> Result<Records<File>, Fault> {
-        let syntax = Syntax { delimiter, quotes: self.options.quotes.unwrap_or(true) };
-        Ok(Records::new(File::open(self.path)?, encoding, syntax))
+        escapes: Escapes,
+    ) -> Result<Report, Fault> {
+        let Self { path, table: name, options, advance } = *self;
+        let records = |delimiter| {
+            let syntax = Syntax { delimiter, quotes: options.quotes.unwrap_or(true), escapes };
+            Ok(Reader::new(File::open(path)?, encoding, syntax))
+        };
+        let usual = if has_extension(path, &["tsv", "tab"]) { b'\t' } else { b',' };
+        let shape = shape::detect(|delimiter| self.head(|| records(delimiter)), usual, options)?;
+        let (columns, records) = (shape::column_names(&shape.header), &|| records(shape.delimiter));
+        let table = Table { name, shape: &shape, columns, options, records, advance };
+        let report = table.load(scratch)?;
+        Ok(Report { notes: [shape.notes.clone(), report.notes].concat(), ..report })
+    }
+
+    /// Knowing this spares a dump the reading without escapes.
+    fn begins_as_dump(&self, encoding: &'static Encoding) -> Result<bool, Fault> {
+        let mut record = Record::default();
+        for delimiter in [b'\t', b','].map(Some) {
+            let syntax = Syntax { delimiter, quotes: false, escapes: Escapes::None };
+            let mut records = Reader::new(File::open(self.path)?, encoding, syntax);
+            while records.bytes_read <= CHUNK as u64 && records.read(&mut record).unwrap_or(false) {
+            }
+            if records.backslashes.is_dump() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// The records up to a little way past the header, and the fault that ended them, if any.
-    fn head(
-        &self,
-        encoding: &'static Encoding,
-        delimiter: Option<u8>,
-    ) -> (Vec<Record>, Option<Fault>) {
+    fn head(&self, open: impl Fn() -> Result<Reader<File>, Fault>) -> (Vec<Record>, Option<Fault>) {
         const MOST_BYTES: u64 = 4 << 20;
         let mut head: Vec<Record> = Vec::new();
         let mut read = || {
-            let mut records = self.records(encoding, delimiter)?;
+            let mut records = open()?;
             let mut record = Record::default();
             while head.len() < HEAD && records.read(&mut record)? {
                 let repeats_gap = record.is_blank() && head.last().is_some_and(Record::is_blank);
@@ -90,161 +103,52 @@ impl Import<'_> {
     }
 }
 
-/// A file whose shape is known.
-struct Table<'a> {
-    import: &'a Import<'a>,
-    encoding: &'static Encoding,
-    shape: Shape,
-    names: Vec<String>,
-    trim: bool,
+/// Loads a file without escapes, unless it is a dump or its quotes add up only with them.
+fn with_likeliest_escapes(
+    load: impl Fn(Escapes) -> Result<Report, Fault>,
+    begins_as_dump: bool,
+) -> Result<Report, Fault> {
+    if begins_as_dump
+        && let Some(report) = fitting(&load, Escapes::All)?
+        && report.backslashes.is_dump()
+    {
+        return Ok(report);
+    }
+    let plain = load(Escapes::None);
+    let candidates: &[Escapes] = match plain.as_ref().map(|report| report.backslashes) {
+        Err(Fault::File(_)) => &[Escapes::Quotes, Escapes::All],
+        Ok(seen) if seen.is_dump() => &[Escapes::All],
+        Ok(seen) if seen.quote && seen.stray_quote => &[Escapes::Quotes],
+        _ => &[],
+    };
+    for &escapes in candidates {
+        if let Some(report) = fitting(&load, escapes)? {
+            return Ok(report);
+        }
+    }
+    // A trial has replaced the table.
+    let is_replaced = plain.is_ok() && !candidates.is_empty();
+    let mut report = if is_replaced { load(Escapes::None) } else { plain }?;
+    if is_replaced || report.backslashes.may_be_escapes() {
+        let note = "backslashes were read as text; if they are escapes, set `escapes`";
+        report.notes.push(note.into());
+    }
+    Ok(report)
 }
 
-impl Table<'_> {
-    fn load(&self, scratch: &Scratch) -> Result<Vec<String>, Fault> {
-        for rows in [ROWS_JUDGED, u64::MAX] {
-            let (verdicts, saw_all) = self.judge(rows)?;
-            if !saw_all && verdicts.iter().any(|verdict| verdict.is_guess) {
-                continue;
-            }
-            if let Some(mut notes) = self.insert(scratch, &verdicts)? {
-                for (name, verdict) in self.names.iter().zip(&verdicts) {
-                    notes.extend(verdict.notes.iter().map(|note| format!("in {name}, {note}")));
-                }
-                return Ok(notes);
-            }
-            self.remove(scratch)?;
-        }
-        Err(Fault::File("it changed while it was read; open it again".into()))
-    }
-
-    fn remove(&self, scratch: &Scratch) -> db::Result<()> {
-        let sql = format!("DROP TABLE IF EXISTS {}", quote(self.import.table));
-        scratch.writer().execute_batch(&sql).map_err(Scratch::explain)
-    }
-
-    /// Visits the rows of data until `visit` returns false. Returns the notes on them if it never did.
-    fn each_row(
-        &self,
-        mut visit: impl FnMut(&Record) -> Result<bool, Fault>,
-    ) -> Result<Option<Vec<String>>, Fault> {
-        let mut records = self.import.records(self.encoding, self.shape.delimiter)?;
-        let (mut record, mut last) = (Record::default(), Record::default());
-        let (mut reported, mut first_short, mut first_hiding) = (0, None, None);
-        let doubts_quotes =
-            self.shape.delimiter == Some(b'\t') && self.import.options.quotes.is_none();
-        let width = self.names.len();
-        let named = self.shape.header.iter().rposition(|name| !name.is_empty()).unwrap_or(0) + 1;
-        while records.read(&mut record)? {
-            if reported != records.bytes_read {
-                reported = records.bytes_read;
-                (self.import.advance)(reported)?;
-            }
-            if record.line <= self.shape.header_line || record.is_blank() {
-                continue;
-            }
-            if record.len() > width && record.extent() > width {
-                return Err(Fault::File(format!(
-                    "line {} has {} fields but the header has {width}; put quotes around values \
-                     that hold the delimiter, or set `delimiter` or `header`",
-                    record.line,
-                    record.extent()
-                )));
-            }
-            if record.len() < named {
-                first_short.get_or_insert(record.line);
-            }
-            if doubts_quotes && record.may_hide_rows() {
-                first_hiding.get_or_insert(record.line);
-            }
-            if !visit(&record)? {
-                return Ok(None);
-            }
-            std::mem::swap(&mut record, &mut last);
-        }
-        let short = first_short.map(|line| format!("line {line} lacks fields, which became NULL"));
-        let hiding = first_hiding.map(|line| {
-            format!("a quote joins line {line} to the next; if it is text, set `quotes = false`")
-        });
-        let damaged = records.damaged.then(|| {
-            format!("bytes that are not {} became \u{fffd}; check `encoding`", self.encoding.name())
-        });
-        Ok(Some([short, hiding, damaged, total_note(&last)].into_iter().flatten().collect()))
-    }
-
-    /// A field, unless it is NULL.
-    fn field<'r>(&self, record: &'r Record, position: usize) -> Option<&'r str> {
-        let field = record.get(position, self.trim);
-        let is_null = self.import.options.null.iter().any(|null| null == field.trim());
-        (!field.is_empty() && !is_null).then_some(field)
-    }
-
-    /// What each column is, by its first `rows` values, and whether there are no more.
-    fn judge(&self, mut rows: u64) -> Result<(Vec<Verdict>, bool), Fault> {
-        let mut columns = vec![Evidence::default(); self.names.len()];
-        let ended = self.each_row(|record| {
-            for (position, column) in columns.iter_mut().enumerate() {
-                if let Some(field) = self.field(record, position) {
-                    column.see(field, record.line);
-                }
-            }
-            rows -= 1;
-            Ok(rows > 0)
-        })?;
-        let options = self.import.options;
-        let conventions = Conventions::new(&columns, self.shape.delimiter == Some(b';'), options);
-        let verdicts = columns.iter().zip(&self.names).map(|(column, name)| {
-            if options.text.iter().any(|listed| listed.eq_ignore_ascii_case(name)) {
-                Verdict { kind: Kind::Text, notes: Vec::new(), is_guess: false }
-            } else {
-                conventions.judge(column)
-            }
-        });
-        Ok((verdicts.collect(), ended.is_some()))
-    }
-
-    /// Creates and fills the table. Returns `None` on meeting a value that is not of its kind.
-    fn insert(
-        &self,
-        scratch: &Scratch,
-        verdicts: &[Verdict],
-    ) -> Result<Option<Vec<String>>, Fault> {
-        // A column with neither name nor values is just a stray delimiter.
-        let is_real =
-            |&at: &usize| verdicts[at].kind != Kind::Empty || !self.shape.header[at].is_empty();
-        let (kept, dropped): (Vec<_>, Vec<_>) = (0..verdicts.len()).partition(is_real);
-        if kept.is_empty() {
-            return Err(Fault::File("it is empty".into()));
-        }
-        let define =
-            |&at: &usize| format!("{} {}", quote(&self.names[at]), verdicts[at].kind.declared());
-        let (table, columns) =
-            (quote(self.import.table), kept.iter().map(define).collect::<Vec<_>>());
-        let create = format!("CREATE TABLE {table} ({})", columns.join(", "));
-        scratch.writer().execute_batch(&create).map_err(Scratch::explain)?;
-        let insert = format!("INSERT INTO {table} VALUES ({})", vec!["?"; kept.len()].join(", "));
-        let mut insert = scratch.writer().prepare(&insert).map_err(Scratch::explain)?;
-        let mut spare = String::new();
-        self.each_row(|record| {
-            for (place, &position) in (1..).zip(&kept) {
-                let kind = verdicts[position].kind;
-                match self.field(record, position).map(|field| kind.convert(field, &mut spare)) {
-                    None => insert.raw_bind_parameter(place, Null),
-                    Some(Some(value)) => insert.raw_bind_parameter(place, value),
-                    Some(None) => return Ok(false),
-                }
-                .map_err(Scratch::explain)?;
-            }
-            insert.raw_execute().map_err(Scratch::explain)?;
-            Ok(dropped.iter().all(|&position| self.field(record, position).is_none()))
-        })
-    }
-}
-
-fn total_note(last: &Record) -> Option<String> {
-    let label = last.words().find(|word| !word.is_empty())?;
-    let totals = ["total", "totals", "grand total", "sum"];
-    totals.iter().any(|total| total.eq_ignore_ascii_case(label.trim_end_matches(':'))).then(|| {
-        let (line, label) = (last.line, excerpt(label));
-        format!("line {line} ({label}) was kept as a row; delete it if it sums the others")
-    })
+/// Loads a file with these escapes. `None` if they do not explain its backslashes and quotes.
+fn fitting(
+    load: impl Fn(Escapes) -> Result<Report, Fault>,
+    escapes: Escapes,
+) -> Result<Option<Report>, Fault> {
+    let mut report = match load(escapes) {
+        Err(Fault::File(_)) => return Ok(None),
+        loaded => loaded?,
+    };
+    let seen = report.backslashes;
+    let fits =
+        if seen.is_dump() { escapes == Escapes::All } else { seen.known && !seen.stray_quote };
+    let note = "backslashes were read as escapes; if they are text, set `escapes = \"none\"`";
+    report.notes.push(note.into());
+    Ok(fits.then_some(report))
 }

@@ -1,16 +1,29 @@
 //! CSV and TSV files, streamed into a temporary SQLite database with a table for each.
 //! Whatever had to be assumed about a file becomes a note that says how to override it.
 
-mod columns;
 mod date;
 mod encoding;
+mod escapes;
+mod evidence;
+#[cfg(any(test, fuzzing))]
+pub mod fuzz;
+mod groups;
+mod heading;
 mod import;
+mod kind;
+mod notes;
+mod nulls;
 mod number;
-mod records;
+mod reader;
+mod record;
 mod shape;
+mod table;
+mod tallies;
 #[cfg(test)]
 mod tests;
+mod time;
 mod verdict;
+mod writer;
 
 use std::collections::HashSet;
 use std::fs;

@@ -3,9 +3,9 @@
 
 use std::collections::HashSet;
 
-use super::records::Record;
+use super::record::Record;
 use super::{Fault, date, excerpt, number, unused};
-use crate::db::options::{CsvOptions, DateOrder, Decimal};
+use crate::db::options::{CsvOptions, Decimal};
 
 /// How many records that are not blank the shape is judged by.
 pub const HEAD: usize = 60;
@@ -51,13 +51,15 @@ pub fn detect(
         },
     };
     let mut position = if options.header.is_some() { 0 } else { header_position(&lines) };
-    // A name over lines like `1,5` or `a;b` heads one column, and is no title.
+    // A name over lines like `1,5`, `a;b` or `Oxmoor, Bel` heads one column, and is no title.
     if let [first, second, ..] = &lines[..]
         && stated.is_none()
         && delimiter.is_some()
         && (first.record.len(), second.after_gap) == (1, false)
-        && position <= 1
-        && !(is_wordy(&second.record) && (delimiter == Some(usual) || is_title(&lines)))
+        && (options.header > Some(0)
+            || is_prose(&lines[1..])
+            || (position <= 1
+                && !(is_wordy(&second.record) && (delimiter == Some(usual) || is_title(&lines)))))
     {
         (delimiter, lines, position) = (None, read(None), 0);
     }
@@ -149,10 +151,26 @@ fn is_title(lines: &[Line]) -> bool {
         || lines.get(2).is_some_and(|line| !is_wordy(&line.record))
 }
 
+/// Whether the delimiters are punctuation: a space follows each, and no line of words heads a
+/// column of figures.
+fn is_prose(lines: &[Line]) -> bool {
+    let records = || lines.iter().map(|line| &line.record);
+    let is_spaced =
+        |record: &Record| (1..record.len()).all(|at| record.get(at, false).starts_with(' '));
+    let mut split = records().filter(|record| record.len() > 1);
+    let is_headed = split.next().is_some_and(is_wordy)
+        && split.next().is_some_and(|second| !is_wordy(second))
+        && !split.any(is_wordy);
+    records().all(is_spaced) && !is_headed
+}
+
+fn is_date(word: &str) -> bool {
+    date::parse(word).is_some_and(|moment| !moment.may_be_code)
+}
+
 fn is_figure(word: &str) -> bool {
-    [Decimal::Point, Decimal::Comma].iter().any(|&mark| number::parse(word, mark).is_some())
-        || date::parse(word, DateOrder::DayFirst).is_some()
-        || date::parse(word, DateOrder::MonthFirst).is_some()
+    let is_number = |mark| number::parse(word, mark).is_some() && !number::has_leading_zero(word);
+    is_number(Decimal::Point) || is_number(Decimal::Comma) || is_date(word)
 }
 
 fn is_wordy(record: &Record) -> bool {
@@ -163,9 +181,8 @@ fn is_wordy(record: &Record) -> bool {
 /// `0,1,2` are figures that do head columns.
 fn is_data(first: &Record, second: &Record) -> bool {
     let year = |word: &str| word.parse().is_ok_and(|year: u16| (1900..2100).contains(&year));
-    let dated = |word: &str| date::parse(word, DateOrder::DayFirst).is_some();
     let pairs = || first.words().zip(second.words()).filter(|(_, below)| is_figure(below));
-    let heads = |(own, below)| (year(own) && !year(below)) || (dated(own) && !dated(below));
+    let heads = |(own, below)| (year(own) && !year(below)) || (is_date(own) && !is_date(below));
     let counted = first.words().filter(|word| !word.is_empty()).zip(0..);
     let counts = first.len() > 1 && counted.into_iter().all(|(word, n)| word.parse() == Ok(n));
     pairs().next().is_some()

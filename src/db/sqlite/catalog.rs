@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, HashMap};
 use rusqlite::{Connection, Row};
 
 use super::{failure, functions, guard};
-use crate::db::{ColumnId, Equality, Schema, TableId, TableKind, quote};
+use crate::db::{ColumnId, Equality, Schema, TableId, TableKind, quote, truth};
 use crate::dialect::{self, Dialect};
 use crate::sketch::CatalogTable;
 
@@ -202,6 +202,7 @@ fn add_collations(connection: &Connection, schema: &mut Schema, table: TableId) 
         column.equality = match name.as_str() {
             "NOCASE" => Equality::IgnoringAsciiCase,
             "RTRIM" => Equality::IgnoringTrailingSpaces,
+            truth::COLLATION => Equality::Truth,
             _ => Equality::Exact,
         };
         column.collation = (name != "BINARY").then(|| dialect::Sqlite.quote(&name));

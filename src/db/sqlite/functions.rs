@@ -10,7 +10,7 @@ use rusqlite::types::{Value, ValueRef};
 
 use super::with_cell;
 use crate::db::value::Cell;
-use crate::db::{Test, quote};
+use crate::db::{Test, quote, truth};
 
 const PURE: FunctionFlags = FunctionFlags::SQLITE_UTF8
     .union(FunctionFlags::SQLITE_DETERMINISTIC)
@@ -76,6 +76,7 @@ pub fn register(connection: &Connection) -> rusqlite::Result<()> {
             Ok((!x.is_nan() && !y.is_nan()).then(|| function(x, y)))
         })?;
     }
+    connection.create_collation(truth::COLLATION, truth::compare)?;
     connection.create_scalar_function("pi", 0, PURE, |_| Ok(PI))?;
     connection.create_scalar_function("regexp", 2, PURE, regexp)
 }
@@ -107,7 +108,7 @@ pub fn is_built_in(collation: &str) -> bool {
 pub fn unknown_collations(connection: &Connection) -> rusqlite::Result<Vec<String>> {
     let mut statement = connection.prepare("PRAGMA collation_list")?;
     let names = statement.query_map([], |row| row.get::<_, String>(1))?;
-    Ok(names.flatten().filter(|name| !is_built_in(name)).collect())
+    Ok(names.flatten().filter(|name| !is_built_in(name) && name != truth::COLLATION).collect())
 }
 
 /// Makes text in unknown collations compare by code point, so that it can be queried at all.

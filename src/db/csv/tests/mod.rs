@@ -1,5 +1,8 @@
 //! CSV files as people save them, read through `db::open`.
 
+mod differential;
+mod values;
+
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
@@ -18,18 +21,25 @@ fn import(content: impl AsRef<[u8]>, options: &str) -> db::Result<Arc<dyn Databa
     open(&path, options)
 }
 
+fn query(database: &dyn Database, sql: &str) -> db::Rows {
+    database.page(sql, 0, 10_000, Budget::Unlimited, &Cancel::new()).unwrap()
+}
+
 fn all(database: &dyn Database) -> db::Rows {
-    database.page("SELECT * FROM t", 0, 10_000, Budget::Unlimited, &Cancel::new()).unwrap()
+    query(database, "SELECT * FROM t")
+}
+
+fn lines(table: &db::Rows) -> Vec<String> {
+    let show =
+        |value: &Value| value.as_text().map_or(value.to_string(), |text| format!("'{text}'"));
+    table.rows.iter().map(|row| row.iter().map(show).collect::<Vec<_>>().join(" ")).collect()
 }
 
 /// The table as `names / row / row`, with text in quotes, and the notes.
 fn read_with(content: impl AsRef<[u8]>, options: &str) -> (String, String) {
     let database = import(content, options).unwrap();
     let table = all(&*database);
-    let show =
-        |value: &Value| value.as_text().map_or(value.to_string(), |text| format!("'{text}'"));
-    let rows = table.rows.iter().map(|row| row.iter().map(show).collect::<Vec<_>>().join(" "));
-    let lines: Vec<_> = std::iter::once(table.columns.join(" ")).chain(rows).collect();
+    let lines = [vec![table.columns.join(" ")], lines(&table)].concat();
     (lines.join(" / "), database.schema().notes.join("\n"))
 }
 
@@ -153,6 +163,7 @@ fn ambiguous_values_are_told_and_can_be_overridden() {
     assert_eq!(table, "day sum / '2024-02-01' 1.234");
     assert!(!notes.contains("wrong"), "{notes}");
     assert_eq!(read_with(content, "csv.text = ['day', 'sum']").0, "day sum / '01/02/2024' '1,234'");
+    assert!(read_with("code,b\n1.1,1.074\n2,18\n", "").1.contains("`decimal = \",\"`"));
     assert_eq!(read("a,b\n01/02/2024,13/02/2024\n"), "a b / '2024-02-01' '2024-02-13'");
 }
 
@@ -219,7 +230,7 @@ fn a_wrong_option_is_refused_as_it_is_parsed() {
 
 #[test]
 fn the_options_in_the_manual_are_valid() {
-    let manual = include_str!("../../../docs/data-sources.md");
+    let manual = include_str!("../../../../docs/data-sources.md");
     let example = manual.split("```toml").nth(1).unwrap().split("```").next().unwrap();
     let options: db::Options = toml::from_str(&example.replace("[data.", "[")).unwrap();
     let merged = options.for_file("orders.csv", "orders");
