@@ -2,7 +2,7 @@
 //! come from here.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 
@@ -15,7 +15,8 @@ const EXAMPLES: &str = "\
 Examples:
   icicle                              Try the demo database and its example sketches
   icicle shop.db                      Open a SQLite file
-  icicle exports/ --file top.sql      Start on a sketch, over a folder of CSV files
+  icicle shop.db \"SELECT ??name\"      Start on a sketch
+  icicle exports/ --file top.sql      Take it from a file, over a folder of CSV files
   icicle postgres://ann@db/shop > q.sql
                                       Keep the finished SQL
   icicle solve shop.db \"SELECT ??customer WHERE ??city = 'Oslo'\"
@@ -34,7 +35,7 @@ Exit status: 0 done, 1 no query, 2 bad input.";
 /// Write SQL with holes; Icicle finds the tables, joins and columns through a few yes/no questions
 #[derive(Parser)]
 #[command(name = "icicle", version, after_help = EXAMPLES)]
-#[command(override_usage = "icicle [OPTIONS] [SOURCE]\n       icicle <COMMAND>")]
+#[command(override_usage = "icicle [OPTIONS] [SOURCE] [SKETCH]\n       icicle <COMMAND>")]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Option<Command>,
@@ -42,6 +43,10 @@ pub struct Arguments {
     #[arg(value_hint = ValueHint::AnyPath)]
     pub source: Option<OsString>,
     /// Start on this sketch at once
+    #[arg(value_name = "SKETCH", allow_hyphen_values = true, value_parser = second_argument)]
+    #[arg(conflicts_with_all = ["sketch", "file"])]
+    pub second: Option<String>,
+    /// The same as SKETCH, which needs no SOURCE before it
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true, conflicts_with = "file")]
     pub sketch: Option<String>,
     /// Start on the sketch, or the saved work, in this file
@@ -54,7 +59,7 @@ pub struct Arguments {
 #[derive(Args)]
 pub struct Settings {
     /// How questions are chosen
-    #[arg(long, global = true, display_order = 20)]
+    #[arg(long, global = true, ignore_case = true, display_order = 20)]
     pub strategy: Option<Strategy>,
     /// Seed the sampling; the same seed and answers give the same questions
     #[arg(long, global = true, value_name = "N", display_order = 21)]
@@ -70,7 +75,10 @@ pub enum Command {
     #[command(after_help = SOLVE_EXAMPLES)]
     Solve(Solve),
     /// Print a completion script for a shell
-    Completions { shell: clap_complete::Shell },
+    Completions {
+        #[arg(ignore_case = true)]
+        shell: clap_complete::Shell,
+    },
     /// Print the man page
     Man,
 }
@@ -90,7 +98,7 @@ pub struct Solve {
     #[arg(long, conflicts_with = "rows")]
     pub json: bool,
     /// Print the query's rows instead of its SQL
-    #[arg(long, value_name = "FORMAT")]
+    #[arg(long, value_name = "FORMAT", ignore_case = true)]
     pub rows: Option<Rows>,
     /// Ask nothing, and take the likeliest query unconfirmed
     #[arg(long)]
@@ -116,6 +124,15 @@ fn sketch(text: &str) -> Result<String, &'static str> {
         return Err("there is no such option");
     }
     Ok(text.to_owned())
+}
+
+/// A second source is no sketch. As one, a URL would be saved with its password.
+fn second_argument(text: &str) -> Result<String, &'static str> {
+    if matches!(db::Source::parse(text), db::Source::Url(_)) || Path::new(text).exists() {
+        return Err("Icicle opens one source; name a folder for several CSV files, \
+                    and use --file for a sketch in a file");
+    }
+    sketch(text)
 }
 
 pub fn source(argument: Option<&OsString>) -> db::Source {

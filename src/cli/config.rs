@@ -15,6 +15,8 @@ use crate::{db, export, synth, tui};
 const DEFAULTS: &str = include_str!("../../config/default.toml");
 const VERSION: u32 = 1;
 const MAX_BYTES: u64 = 1 << 20;
+/// The keys whose value is one of a few words, which may be written in any case.
+const ENUMERATED: [&str; 4] = ["theme", "strategy", "dates", "escapes"];
 
 /// Every setting, one field for each table of the file.
 #[derive(Clone, Debug, Deserialize)]
@@ -87,6 +89,7 @@ pub(crate) fn parse(text: &str) -> Result<Config, String> {
     let mut entries = own.get_ref().clone();
     // Keys are laid over the defaults afterwards, as a key given to one command leaves another.
     let keys = entries.remove("keys");
+    lower_case_words(&mut entries);
     let mut all = DeTable::parse(DEFAULTS).map_err(blame)?;
     merge(all.get_mut(), entries);
     let mut config = Config::deserialize(Deserializer::from(all)).map_err(blame)?;
@@ -102,7 +105,13 @@ fn check_version(own: &DeTable, text: &str) -> Result<(), String> {
     let Some(version) = own.get("version") else { return Ok(()) };
     match version.get_ref().as_integer().and_then(|number| number.as_str().parse::<u32>().ok()) {
         Some(VERSION) => Ok(()),
-        _ => {
+        None => Err(locate(
+            version.span().start,
+            "a version is a whole number, with no quotes",
+            text,
+            own,
+        )),
+        Some(_) => {
             let message =
                 format!("this Icicle reads version {VERSION}; is the file a newer one's?");
             Err(locate(version.span().start, &message, text, own))
@@ -116,6 +125,18 @@ fn check_encoding(own: &DeTable, text: &str) -> Result<(), String> {
     match unreadable.find(|(at, _)| key_at(own, *at).is_some()) {
         Some((at, _)) => Err(locate(at, "this is not UTF-8; save the file as UTF-8", text, own)),
         None => Ok(()),
+    }
+}
+
+fn lower_case_words(table: &mut DeTable) {
+    for (key, value) in table.iter_mut() {
+        match value.get_mut() {
+            DeValue::Table(inner) => lower_case_words(inner),
+            DeValue::String(word) if ENUMERATED.contains(&key.get_ref().as_ref()) => {
+                word.to_mut().make_ascii_lowercase();
+            }
+            _ => {}
+        }
     }
 }
 
@@ -175,6 +196,18 @@ mod tests {
     }
 
     #[test]
+    fn enumerated_values_may_be_in_any_case() {
+        let text = "app.theme = 'LIGHT'\nengine.strategy = 'Paper'\nkeys.theme = 'T'\n\
+            theme.dark.text = 'RED'\n[data.files.t]\ndates = 'Day-First'\nescapes = 'ALL'\n\
+            encoding = 'UTF-8'";
+        let [own, lower] = [text, &text.to_lowercase()].map(|text| parse(text).unwrap());
+        assert_eq!((own.engine.strategy, &own.data), (synth::Strategy::Paper, &lower.data));
+        assert_eq!(format!("{:?}", own.app), format!("{:?}", lower.app));
+        assert!(format!("{:?}", own.app).contains("Light"));
+        assert_ne!(format!("{:?}", own.keys), format!("{:?}", lower.keys));
+    }
+
+    #[test]
     fn a_mistake_names_its_line_and_key() {
         for (text, start) in [
             ("\n[engine]\nseed = 'x'", "line 3, `engine.seed`: invalid type"),
@@ -184,6 +217,7 @@ mod tests {
             ("[keys]\nacept = 'y'", "line 2, `keys.acept`: no command is called `acept`; did"),
             ("[theme.dark]\ntext = 'rouge'", "line 2, `theme.dark.text`: `rouge` is not a colour"),
             ("app.theme = 'pink'", "line 1, `app.theme`: unknown variant"),
+            ("version = '1'", "line 1, `version`: a version is a whole number"),
             ("new = 1\nversion = 2", "line 2, `version`: this Icicle reads version 1"),
             ("[app]\ntheme = dark", "line 2, `theme = dark`: "),
             (

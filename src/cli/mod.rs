@@ -37,7 +37,8 @@ pub fn main() -> ExitCode {
 }
 
 fn run(arguments: Arguments) -> Result<(), Stop> {
-    let Arguments { command, source, sketch, file, settings } = arguments;
+    let Arguments { command, source, second, sketch, file, settings } = arguments;
+    let sketch = sketch.or(second);
     if command.is_some() && (source.is_some() || sketch.is_some() || file.is_some()) {
         return Err(Stop::bad_input("the command comes first, as in: icicle solve SOURCE SKETCH"));
     }

@@ -77,3 +77,25 @@ fn help_completions_and_the_man_page_know_the_options() {
         assert_has(&outcome.stdout, part);
     }
 }
+
+#[test]
+fn the_values_of_flags_may_be_in_any_case() {
+    let shop = Shop::new();
+    let arguments = ["SELECT name FROM customer", "--best", "--rows", "CSV", "--strategy", "Paper"];
+    assert_has(&shop.solve(&arguments, "").stdout, "name\nAda\n");
+    assert_has(&shop.run(&["completions", "ZSH"], "").stdout, "#compdef");
+}
+
+#[test]
+fn a_second_argument_that_is_no_sketch_is_refused() {
+    let cases: [(&[&str], &str); 3] = [
+        (&["shop.db", "shop.db"], "one source"),
+        (&["shop.db", "--sketc"], "no such option"),
+        (&["shop.db", "SELECT 1", "--sketch", "SELECT 2"], "cannot be used with"),
+    ];
+    for (arguments, cause) in cases {
+        let outcome = Shop::new().run(arguments, "");
+        assert_eq!(outcome.status, 2);
+        assert_has(&outcome.stderr, cause);
+    }
+}

@@ -167,3 +167,12 @@ fn ctrl_z_inside_a_command_substitution_never_hangs_the_shell() {
     pty.send(QUIT).until(|screen| !screen.alternate_screen());
     pty.send("echo $((6 * 7))nd\n").shows("42nd");
 }
+
+#[test]
+fn a_second_argument_is_the_sketch_and_the_notes_on_a_file_are_shown() {
+    let home = home();
+    std::fs::write(home.path().join("pets.csv"), "name,chip,tag\nBiscuit,007,01\n").unwrap();
+    let mut pty = shell(r#""$0" pets.csv 'SELECT ??name' --seed 1; echo "status $?""#, &home);
+    pty.shows("Question 1").shows("in chip, the numbers stay text").shows("1 more note");
+    pty.send("i").shows("in tag, the numbers stay text").send(QUIT).shows("status 1");
+}
