@@ -31,6 +31,8 @@ pub struct Table {
     pub columns: Vec<ColumnId>,
     /// Sets of columns that no two rows share, the primary key first.
     pub unique: Vec<Vec<ColumnId>>,
+    /// What the database says of it, as one short line.
+    pub comment: Option<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -44,6 +46,19 @@ pub struct Column {
     /// Its collation as SQL, unless that is the default.
     pub collation: Option<String>,
     pub equality: Equality,
+    /// What the database says of it, as one short line.
+    pub comment: Option<String>,
+}
+
+/// A comment as one line of limited length, unless it is blank.
+pub(super) fn tidy_comment(text: &str) -> Option<String> {
+    const MOST_CHARACTERS: usize = 300;
+    let words = text.split(|c: char| c.is_whitespace() || c.is_control());
+    let mut line = words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ");
+    if line.chars().count() > MOST_CHARACTERS {
+        line = line.chars().take(MOST_CHARACTERS - 1).chain(['…']).collect();
+    }
+    (!line.is_empty()).then_some(line)
 }
 
 /// When the engine takes a column's value to equal a constant.
@@ -114,6 +129,7 @@ impl Schema {
             base: None,
             collation: None,
             equality: Equality::Exact,
+            comment: None,
         }));
         let columns = (first..self.columns.len()).map(ColumnId).collect();
         let (namespace, home) = ((!on_path).then(|| home.to_owned()), home.to_owned());
@@ -129,6 +145,7 @@ impl Schema {
             kind,
             columns,
             unique: Vec::new(),
+            comment: None,
         });
         table
     }

@@ -7,6 +7,7 @@ use postgres::types::Type;
 
 use super::guard::FUNCTIONS_WITH_EFFECTS;
 use super::pool::Pool;
+use crate::db::schema::tidy_comment;
 use crate::db::server::{Catalog, Class, Row, Storage, count, field};
 use crate::db::{Cancel, ColumnId, Equality, Result, Schema, TableId, TableKind, quote};
 use crate::sketch::CatalogTable;
@@ -27,15 +28,19 @@ const RELATIONS: &str = r"
         WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f')
           AND n.nspname !~ '^pg_' AND n.nspname <> 'information_schema')";
 const TABLES: &str = "
-    SELECT oid, nspname, relname, relkind, readable, size, pg_table_is_visible(oid), relispopulated
-    FROM relation WHERE NOT relispartition ORDER BY NOT pg_table_is_visible(oid), nspname, relname";
+    SELECT oid, nspname, relname, relkind, readable, size, pg_table_is_visible(oid), relispopulated,
+        description
+    FROM relation LEFT JOIN pg_catalog.pg_description
+        ON (objoid, classoid, objsubid) = (oid, 'pg_catalog.pg_class'::regclass, 0)
+    WHERE NOT relispartition ORDER BY NOT pg_table_is_visible(oid), nspname, relname";
 const PARTS: &str = "
     SELECT pg_partition_root(oid)::oid, nspname, relname, relkind, readable, size
     FROM relation WHERE relispartition AND relkind <> 'p' ORDER BY nspname, relname";
 const COLUMNS: &str = "
     SELECT r.oid, a.attname, format_type(a.atttypid, a.atttypmod),
         coalesce(d.base, a.atttypid), has_column_privilege(r.oid, a.attnum, 'SELECT'),
-        nullif(a.attcollation, 0)::regcollation, l.collisdeterministic, d.base::regtype
+        nullif(a.attcollation, 0)::regcollation, l.collisdeterministic, d.base::regtype,
+        e.description
     FROM relation r JOIN pg_catalog.pg_attribute a ON a.attrelid = r.oid
         LEFT JOIN (
             WITH RECURSIVE made(oid, base) AS (
@@ -45,6 +50,8 @@ const COLUMNS: &str = "
             SELECT m.* FROM made m JOIN pg_catalog.pg_type t ON t.oid = m.base AND t.typtype <> 'd'
         ) d ON d.oid = a.atttypid
         LEFT JOIN pg_catalog.pg_collation l ON l.oid = a.attcollation
+        LEFT JOIN pg_catalog.pg_description e
+            ON (e.objoid, e.classoid, e.objsubid) = (r.oid, 'pg_catalog.pg_class'::regclass, a.attnum)
     WHERE NOT r.relispartition AND a.attnum > 0 AND NOT a.attisdropped ORDER BY r.oid, a.attnum";
 const INDEXES: &str = "
     SELECT i.indexrelid, i.indrelid, a.attname, i.indisunique
@@ -213,6 +220,7 @@ fn add_tables<'a>(
         let named = columns.iter().map(|row| (text(row, 1).into(), text(row, 2).into()));
         let id =
             catalog.schema.add_table(text(row, 1), flag(row, 6), bare_name.into(), kind, named);
+        catalog.schema.tables[id.0].comment = tidy_comment(text(row, 8));
         // A table may be called "a.b" while the schema a has a table b.
         if !names.insert(name) {
             catalog.schema.tables[id.0].name.clone_from(&storage.sql);
@@ -222,6 +230,7 @@ fn add_tables<'a>(
                 field(row, 5).filter(|&name| name != "\"default\"").map(String::from);
             column.base = field(row, 7).map(String::from);
             column.equality = equality(row);
+            column.comment = tidy_comment(text(row, 8));
         }
         catalog.classes.extend(columns.iter().map(|row| class_of(count(row, 3) as u32)));
         catalog.storage.push(storage);

@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, HashMap};
 
 use rusqlite::{Connection, Row};
 
-use super::{failure, functions, guard};
+use super::{comments, failure, functions, guard};
+use crate::db::schema::tidy_comment;
 use crate::db::{ColumnId, Equality, Schema, TableId, TableKind, quote, truth};
 use crate::dialect::{self, Dialect};
 use crate::sketch::CatalogTable;
@@ -24,6 +25,7 @@ struct Listed {
     /// `table`, `view`, `virtual` or `shadow`.
     kind: String,
     without_rowid: bool,
+    definition: String,
 }
 
 struct Declared {
@@ -79,11 +81,12 @@ fn list(connection: &Connection, schema: &mut Schema) -> rusqlite::Result<Vec<Li
         Ok((text(row, 1)?, (text(row, 2)?, row.get(4)?)))
     })?;
     let mut parsed: HashMap<_, _> = parsed.into_iter().collect();
-    let sql = "SELECT name FROM sqlite_schema WHERE type IN ('table', 'view')";
+    let sql = "SELECT name, sql FROM sqlite_schema WHERE type IN ('table', 'view')";
     let (mut listed, mut internal) =
         (Vec::new(), vec!["sqlite_schema".into(), "sqlite_master".into()]);
     let notes = &mut schema.notes;
-    for (name, legible) in rows(connection, sql, |row| Ok((text(row, 0)?, is_utf8(row, 0))))? {
+    let stored = rows(connection, sql, |row| Ok((text(row, 0)?, is_utf8(row, 0), text(row, 1)?)))?;
+    for (name, legible, definition) in stored {
         match parsed.remove(&name) {
             _ if !legible => notes.push(format!("{name} was skipped: its name is not UTF-8.")),
             _ if name.to_ascii_lowercase().starts_with("sqlite_") => internal.push(name),
@@ -91,7 +94,8 @@ fn list(connection: &Connection, schema: &mut Schema) -> rusqlite::Result<Vec<Li
                 internal.push(name)
             }
             Some((kind, without_rowid)) => {
-                listed.push(Listed { name, kind: kind.replace("shadow", "table"), without_rowid });
+                let kind = kind.replace("shadow", "table");
+                listed.push(Listed { name, kind, without_rowid, definition });
             }
             None => notes.push(format!("{name} was skipped: its definition cannot be parsed.")),
         }
@@ -164,6 +168,7 @@ fn add_table(
         return Ok(Layout::default());
     }
     add_collations(connection, schema, table);
+    add_comments(schema, table, &listed.definition);
     let places = columns.iter().map(|column| column.key_place);
     let primary: BTreeMap<_, _> = places.zip(schema.table(table).columns.clone()).collect();
     let primary: Vec<ColumnId> = primary.range(1..).map(|(_, &column)| column).collect();
@@ -190,6 +195,15 @@ fn add_table(
         ["rowid", "_rowid_", "oid"].into_iter().find(free).map(String::from)
     };
     Ok(Layout { order, indexed })
+}
+
+fn add_comments(schema: &mut Schema, table: TableId, definition: &str) {
+    let (table, comments) = (&mut schema.tables[table.0], comments::read(definition));
+    table.comment = tidy_comment(&comments.table);
+    for id in &table.columns {
+        let column = &mut schema.columns[id.0];
+        column.comment = comments.columns.get(&column.name).and_then(|text| tidy_comment(text));
+    }
 }
 
 fn add_collations(connection: &Connection, schema: &mut Schema, table: TableId) {

@@ -2,6 +2,7 @@
 //! Queries run here; samples and probes are in `survey`, and connections in `pool`.
 
 mod catalog;
+mod comments;
 mod failure;
 mod file;
 mod functions;

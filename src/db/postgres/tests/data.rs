@@ -185,3 +185,19 @@ fn a_table_sharded_over_two_servers_is_one_table() {
     assert!(!sample(&database, "sale").whole);
     assert!(first_row(&database, "SELECT count(*) FROM sale").is_err());
 }
+
+#[test]
+fn comments_on_tables_views_and_columns_are_read() {
+    let script = r"
+        CREATE TABLE t(gone int, a int, b int); ALTER TABLE t DROP gone;
+        CREATE VIEW v AS SELECT a FROM t; COMMENT ON VIEW v IS 'some ships';
+        COMMENT ON TABLE t IS E' all\n  ships '; COMMENT ON COLUMN t.b IS 'tons';
+        COMMENT ON COLUMN v.a IS ' '";
+    let Some(server) = Server::start(script) else { return };
+    let database = server.open();
+    let schema = database.schema();
+    let tables: Vec<_> = schema.tables.iter().map(|it| it.comment.as_deref()).collect();
+    assert_eq!(tables, [Some("all ships"), Some("some ships")]);
+    let columns: Vec<_> = schema.columns.iter().map(|it| it.comment.as_deref()).collect();
+    assert_eq!(columns, [None, Some("tons"), None]);
+}

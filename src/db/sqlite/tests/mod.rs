@@ -1,5 +1,6 @@
 //! SQLite through the `Database` trait, on databases that the tests make.
 
+mod comments;
 mod files;
 mod queries;
 mod scans;
