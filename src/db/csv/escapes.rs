@@ -1,6 +1,8 @@
 //! Backslash escapes, which some programs write in place of doubled quotes.
 //! A file is read without them first, and what that reading met says whether to try them.
 
+use memchr::memchr2;
+
 use crate::db::options::Escapes;
 
 /// What the fields read so far hold, before any escape is undone.
@@ -23,7 +25,8 @@ impl Backslashes {
             self.null = true;
             return;
         }
-        let mut letters = field.chars();
+        let first = memchr2(b'\\', b'"', field.as_bytes()).unwrap_or(field.len());
+        let mut letters = field[first..].chars();
         while let Some(letter) = letters.next() {
             if letter == '\\' {
                 // At the end of a field, it stood before a delimiter or a line break.

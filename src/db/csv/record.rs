@@ -87,7 +87,7 @@ impl Record {
         for (range, quoted) in &mut self.fields {
             let field = &self.text[range.clone()];
             seen.see(field, *quoted, escapes);
-            if escapes != Escapes::None && field.contains('\\') {
+            if escapes != Escapes::None && field != "\\N" && field.contains('\\') {
                 let (undone, start) = (escapes::undo(field, escapes), self.text.len());
                 *quoted |= undone != field;
                 self.text += &undone;
@@ -120,10 +120,13 @@ pub fn split(text: &str, syntax: Syntax, ended: bool, record: &mut Record) -> Op
     record.text.clear();
     record.fields.clear();
     record.overfull = false;
-    // Most lines have no quote, and are copied in one piece.
+    // Most lines have no quote or escaped separator, and are copied in one piece.
+    let escapes_separator = |line: &[u8]| {
+        memchr_iter(b'\\', line).any(|at| line.get(at + 1).is_none_or(|&next| next == delimiter))
+    };
     if let Some(end) = memchr3(b'\n', b'\r', b'"', bytes)
         && bytes[end] != b'"'
-        && syntax.escapes != Escapes::All
+        && !(syntax.escapes == Escapes::All && escapes_separator(&bytes[..end]))
     {
         record.text.push_str(&text[..end]);
         let mut start = 0;
