@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use crate::dialect::Dialect;
-use crate::sketch::{Catalog, CatalogTable, Comparing};
+use crate::sketch::{Catalog, CatalogTable, Comparing, Loosely};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct TableId(pub usize);
@@ -104,6 +104,8 @@ pub struct Schema {
     pub tables: Vec<Table>,
     pub columns: Vec<Column>,
     pub keys: Vec<ForeignKey>,
+    /// By child and parent, the inferred keys whose ends are not spelled alike.
+    pub loose: HashMap<[ColumnId; 2], Loosely>,
     /// Tables that are not offered but may be named, such as the system's own.
     pub unlisted: Vec<CatalogTable>,
     /// What was skipped or assumed in opening, a sentence each.
@@ -215,6 +217,9 @@ impl Schema {
             if let Some(collation) = &column.collation {
                 comparing.entry(self.position(id)).or_default().collation = Some(collation.clone());
             }
+            if column.equality == Equality::ByEngine {
+                comparing.entry(self.position(id)).or_default().is_not_text = true;
+            }
             if let Equality::Float32(name) = column.equality {
                 comparing.entry(self.position(id)).or_default().fraction_type = Some(name);
             }
@@ -232,6 +237,10 @@ impl Schema {
                     .parents
                     .push((self.position(parent), cast));
             }
+        }
+        for (ends, &loosely) in &self.loose {
+            let [child, parent] = ends.map(|id| self.position(id));
+            comparing.entry(child).or_default().loose.push((parent, loosely));
         }
         let (database, unlisted) = (self.database.clone(), self.unlisted.clone());
         Catalog { dialect, database, tables: tables.collect(), unlisted, comparing }

@@ -42,6 +42,11 @@ pub trait Dialect: std::fmt::Debug + Sync {
     fn key_cast(&self, child: &str, parent: &str) -> Option<&'static str>;
     fn error_kind(&self, message: &str) -> ErrorKind;
 
+    /// The condition that two texts are equal but for case.
+    fn equal_ignoring_case(&self, left: &str, right: &str) -> String {
+        format!("lower({left}) = lower({right})")
+    }
+
     fn literal(&self, literal: &Literal) -> String {
         match literal {
             Literal::Text(text) => self.text(text),

@@ -86,6 +86,11 @@ impl Dialect for Sqlite {
         (has_text_affinity(parent) && !has_text_affinity(child)).then_some("TEXT")
     }
 
+    fn equal_ignoring_case(&self, left: &str, right: &str) -> String {
+        // SQLite builds an index for a join by a collation, but not for one by a function.
+        format!("{left} = {right} COLLATE NOCASE")
+    }
+
     fn error_kind(&self, message: &str) -> ErrorKind {
         if message.contains("collation") { ErrorKind::Columns } else { ErrorKind::Wording }
     }

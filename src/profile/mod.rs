@@ -8,7 +8,9 @@ mod summary;
 
 use std::sync::Arc;
 
-use crate::db::{self, Cancel, ColumnId, Database, RowCount, Sample, Schema, TableId, Value};
+use crate::db::{
+    self, Cancel, ColumnId, Database, ForeignKey, RowCount, Sample, Schema, TableId, Value,
+};
 
 pub use findings::{DEEPEST, Findings};
 pub use labels::labels;
@@ -23,6 +25,8 @@ pub struct Profile {
     pub db: Arc<dyn Database>,
     /// The database's schema, with configured and inferred keys added.
     pub schema: Schema,
+    /// Pairs of columns that no key joins, but whose values meet: joins of last resort.
+    pub overlaps: Vec<ForeignKey>,
     samples: Vec<Sample>,
     summaries: Vec<Summary>,
     memory: findings::Memory,
@@ -58,7 +62,8 @@ impl Profile {
             summaries.extend(summary);
             samples.push(sample);
         }
-        let mut profile = Self { db, schema, samples, summaries, memory: Default::default() };
+        let (overlaps, memory) = Default::default();
+        let mut profile = Self { db, schema, overlaps, samples, summaries, memory };
         keys::add(&mut profile, links, cancel)?;
         Ok(profile)
     }

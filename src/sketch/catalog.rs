@@ -15,6 +15,17 @@ pub struct CatalogTable {
     pub columns: Vec<String>,
 }
 
+/// How a key is compared whose two ends spell an identifier differently.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Loosely {
+    IgnoringCase,
+    /// By so many characters. `cut` says whether the child and the parent have longer values.
+    ByStart {
+        length: usize,
+        cut: [bool; 2],
+    },
+}
+
 /// What SQL has to spell out for a column to be compared as its table means it.
 #[derive(Clone, Debug, Default)]
 pub struct Comparing {
@@ -24,6 +35,10 @@ pub struct Comparing {
     pub fraction_type: Option<&'static str>,
     /// The (table, column) pairs that it refers to, each with a type to cast it to for that.
     pub parents: Vec<((usize, usize), Option<&'static str>)>,
+    /// Those of them that it equals only loosely.
+    pub loose: Vec<((usize, usize), Loosely)>,
+    /// Functions on text take it only after a cast, as with a UUID.
+    pub is_not_text: bool,
 }
 
 /// Everywhere in this module, a table or column is its position here.
@@ -71,6 +86,9 @@ impl Catalog {
         let Some(parent) = keys.find(|&key| reaches(0, key) && reaches(1, key)) else {
             return sql.join(" = ");
         };
+        if let Some(loosely) = self.loose_equality(ends, parent, sql.clone()) {
+            return loosely;
+        }
         for (end, sql) in sql.iter_mut().enumerate() {
             if let Some((_, Some(cast))) = parents(end).find(|it| it.0 == parent) {
                 *sql = format!("CAST({sql} AS {cast})");
@@ -82,6 +100,37 @@ impl Catalog {
             sql[1] += &format!(" COLLATE {name}");
         }
         sql.join(" = ")
+    }
+
+    /// The same, if either end equals the parent only loosely.
+    fn loose_equality(
+        &self,
+        ends: [(usize, usize); 2],
+        parent: (usize, usize),
+        mut sql: [String; 2],
+    ) -> Option<String> {
+        let about = ends.map(|end| self.comparing.get(&end));
+        let own = about.map(|it| Some(it?.loose.iter().find(|it| it.0 == parent)?.1));
+        let loosely = own[0].or(own[1])?;
+        for (end, sql) in sql.iter_mut().enumerate() {
+            if about[end].is_some_and(|it| it.is_not_text) {
+                *sql = format!("CAST({sql} AS TEXT)");
+            }
+            // An end that is not loose itself is spelled as the parent is.
+            if let Loosely::ByStart { length, cut } = own[end].unwrap_or(loosely)
+                && cut[usize::from(own[end].is_none())]
+            {
+                *sql = format!("substr({sql}, 1, {length})");
+            }
+        }
+        if own.contains(&Some(Loosely::IgnoringCase)) {
+            return Some(self.dialect.equal_ignoring_case(&sql[0], &sql[1]));
+        }
+        // Without its suffix, an identifier may differ from another in case alone.
+        if about.iter().flatten().any(|it| it.collation.is_some()) {
+            sql[1] += &format!(" COLLATE {}", self.rules().default_collation);
+        }
+        Some(sql.join(" = "))
     }
 
     pub(super) fn column_named(&self, table: usize, name: &str) -> Option<usize> {

@@ -20,7 +20,7 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 
-pub use catalog::{Catalog, CatalogTable, Comparing};
+pub use catalog::{Catalog, CatalogTable, Comparing, Loosely};
 pub use diagnostic::{Diagnostic, Span};
 pub use filling::{ColumnFill, Filling, JoinFill, Rendered, TableUse};
 pub use highlight::{Highlight, highlight};

@@ -3,6 +3,7 @@
 #![cfg(unix)]
 
 mod differential;
+mod keys;
 mod postgresql;
 mod server;
 mod sqlite;

@@ -3,7 +3,6 @@
 
 use super::identifiers::Identifier;
 use super::names::Likeness;
-use super::single::containment;
 use super::survey::{Scan, Survey};
 use super::values::{Values, combined};
 use super::weights::WEIGHTS;
@@ -147,13 +146,9 @@ impl Parent {
             WEIGHTS.composite_sibling
         };
         let values = fit.map_or(0.0, |fit| {
-            containment(fit.share) + fit.share.powi(4) * (fit.found as f64).ln_1p().min(4.0)
+            fit.weight() + fit.share.powi(4) * (fit.found as f64).ln_1p().min(4.0)
         });
-        Candidate {
-            child,
-            parent: self.key.clone(),
-            confidence: 1.0 / (1.0 + (-prior - values).exp()),
-            evidence: evidence(!names.contains(&None), fit),
-        }
+        let confidence = 1.0 / (1.0 + (-prior - values).exp());
+        Candidate::new(child, self.key.clone(), confidence, evidence(!names.contains(&None), fit))
     }
 }

@@ -1,11 +1,16 @@
 //! Keys that the database does not declare: the user's own, and those inferred from the data.
 //! `docs/inferred-keys.md` explains the method.
 
+mod chains;
 mod composite;
 mod identifiers;
 mod links;
+mod loose;
+mod mentions;
 mod names;
 mod orphans;
+mod overlaps;
+mod prefixes;
 mod single;
 mod survey;
 #[cfg(test)]
@@ -21,9 +26,12 @@ use self::values::Fit;
 use self::weights::WEIGHTS;
 use super::Profile;
 use crate::db::{self, Cancel, ColumnId, ForeignKey, Origin, TableId};
+use crate::sketch::Loosely;
 
 /// From this confidence on, a key is more likely real than not.
 const LIKELY: f64 = 0.5;
+/// From this one on, a database that declared all its keys would have declared it.
+const EVIDENT: f64 = 0.95;
 
 #[derive(Clone, Debug)]
 struct Candidate {
@@ -31,6 +39,28 @@ struct Candidate {
     parent: Vec<ColumnId>,
     confidence: f64,
     evidence: String,
+    loosely: Option<Loosely>,
+}
+
+impl Candidate {
+    fn new(child: Vec<ColumnId>, parent: Vec<ColumnId>, confidence: f64, evidence: String) -> Self {
+        Self { child, parent, confidence, evidence, loosely: None }
+    }
+
+    /// The child and the parent, if each is one column.
+    fn pair(&self) -> Option<[ColumnId; 2]> {
+        (self.child.len() == 1).then(|| [self.child[0], self.parent[0]])
+    }
+
+    fn joins(&self, a: ColumnId, b: ColumnId) -> bool {
+        self.pair().is_some_and(|pair| pair == [a, b] || pair == [b, a])
+    }
+
+    fn into_key(self) -> ForeignKey {
+        let confidence = self.confidence.clamp(1e-5, 0.99);
+        let origin = Origin::Inferred { confidence, evidence: self.evidence };
+        ForeignKey { child: self.child, parent: self.parent, origin }
+    }
 }
 
 fn evidence(names_agree: bool, fit: Option<Fit>) -> String {
@@ -49,6 +79,7 @@ pub(super) fn add(profile: &mut Profile, links: &[String], cancel: &Cancel) -> d
     let survey = Survey::new(profile, cancel);
     let identifiers = identifiers::find(&survey)?;
     let mut candidates = single::find(&survey, &identifiers);
+    loose::add(&survey, &identifiers, &mut candidates)?;
     candidates.extend(composite::find(&survey, &identifiers)?);
     candidates.extend(orphans::find(&survey, &identifiers, &candidates));
     drop_reversed(&survey, &mut candidates);
@@ -56,15 +87,15 @@ pub(super) fn add(profile: &mut Profile, links: &[String], cancel: &Cancel) -> d
     discount_copies(&survey, &identifiers, &mut candidates);
     discount_undeclared(&survey, &mut candidates);
     let unique = unique_columns(&survey, &identifiers, &candidates);
+    chains::add(&survey, &mut candidates);
+    let overlaps = overlaps::find(&survey, &candidates);
 
     for (table, sets) in unique {
         profile.schema.tables[table.0].unique = sets;
     }
-    profile.schema.keys.extend(candidates.into_iter().map(|it| {
-        let confidence = it.confidence.clamp(1e-4, 0.99);
-        let origin = Origin::Inferred { confidence, evidence: it.evidence };
-        ForeignKey { child: it.child, parent: it.parent, origin }
-    }));
+    profile.schema.loose.extend(candidates.iter().filter_map(|it| it.pair().zip(it.loosely)));
+    profile.schema.keys.extend(candidates.into_iter().map(Candidate::into_key));
+    profile.overlaps = overlaps.into_iter().map(Candidate::into_key).collect();
     Ok(())
 }
 
@@ -111,11 +142,15 @@ fn discount_copies(survey: &Survey, identifiers: &[Identifier], candidates: &mut
     }
 }
 
-/// The more keys a database declares, the more it means by leaving one out.
+/// The more of its tables and evident keys a database declares, the more it means by leaving one out.
 fn discount_undeclared(survey: &Survey, candidates: &mut [Candidate]) {
     let tables = survey.base_tables();
     let linked = tables.iter().filter(|&&table| survey.is_linked(table)).count();
-    let declared = linked as f64 / tables.len().max(1) as f64;
+    let is_evident =
+        |it: &&Candidate| it.confidence >= EVIDENT && !survey.is_view(survey.table_of(it.child[0]));
+    let (given, evident) = (survey.schema.keys.len(), candidates.iter().filter(is_evident).count());
+    let share = |part: usize, whole: usize| part as f64 / whole.max(1) as f64;
+    let declared = share(linked, tables.len()).min(share(given, given + evident));
     let trust = 1.0 - (1.0 - WEIGHTS.all_declared) * declared * declared;
     for candidate in candidates {
         let from_view = candidate.child.iter().any(|&id| survey.is_view(survey.table_of(id)));

@@ -1,6 +1,7 @@
 //! What the names of tables and columns say about keys.
 //! `reporter_user_id` is the stem `reporter user` and the marker `id`; `aid` is `a` and `id`.
 
+use super::prefixes::Prefixes;
 use crate::db::{Schema, Table};
 use crate::words::{abbreviates, share_root, words};
 
@@ -21,7 +22,7 @@ const MARKERS: [(Marker, &str); 3] = [
 const UNMARKED: &str = "paid unpaid prepaid valid invalid grid void liquid solid \
     acid hybrid fluid rapid android casino piano mono hockey turkey monkey";
 /// Words in a table's name that say nothing about its rows.
-const FILLER: &str = "tbl tb t ref dim lkp lu lookup mst all table";
+const FILLER: &str = "tbl tb t ref dim lkp lu lookup mst mstr all table";
 const MEASURES: &str = "count cnt qty quantity amount amt price cost total sum size length \
     width height weight age year month day hour minute second duration rate rating score rank \
     percent percentage level position sequence seq point flag is has population area \
@@ -34,7 +35,7 @@ const ROLES: &str = "by owner manager mgr supervisor rep representative agent as
 const KINDS: &str = "type status category kind class group name date detail";
 const PEOPLE: &str = "user person employee emp staff member account faculty player";
 
-fn among(list: &str, word: &str) -> bool {
+pub(super) fn among(list: &str, word: &str) -> bool {
     // Most words are not there at all, and a plain search says so far sooner than a split.
     list.contains(word) && list.split(' ').any(|entry| entry == word)
 }
@@ -87,8 +88,8 @@ impl Name {
         self.stem.iter().any(|word| among(list, word))
     }
 
-    pub fn of_table(table: &Table) -> Self {
-        let mut stem = words(&table.bare_name);
+    pub fn of_table(table: &Table, prefixes: &Prefixes) -> Self {
+        let mut stem = prefixes.table(&table.bare_name);
         if stem.iter().any(|word| !among(FILLER, word)) {
             stem.retain(|word| !among(FILLER, word));
         }
@@ -97,19 +98,35 @@ impl Name {
     }
 
     /// The names of a table's columns, less a tag that all start with, like `o_` in `o_custkey`.
-    pub fn of_columns(schema: &Schema, table: &Table) -> Vec<Self> {
-        let all: Vec<_> = table.columns.iter().map(|&id| words(&schema.column(id).name)).collect();
+    pub fn of_columns(
+        schema: &Schema,
+        table: &Table,
+        own: &Self,
+        prefixes: &Prefixes,
+    ) -> Vec<Self> {
+        let all: Vec<_> =
+            table.columns.iter().map(|&id| prefixes.column(&schema.column(id).name)).collect();
         let tag = all.first().and_then(|words| words.first()).filter(|tag| tag.len() <= 2).cloned();
         let tagged = all.len() > 2
             && tag.as_deref() != Some("id")
             && all.iter().all(|words| words.len() > 1 && words.first() == tag.as_ref());
         let untagged = |words: Vec<String>| words.into_iter().skip(tagged.into()).collect();
-        all.into_iter().map(untagged).map(Self::of_column).collect()
+        all.into_iter().map(untagged).map(|words| Self::of_column(words, own)).collect()
     }
 
-    fn of_column(mut stem: Vec<String>) -> Self {
+    fn of_column(mut stem: Vec<String>, table: &Self) -> Self {
         stem.retain(|word| !word.starts_with(char::is_numeric));
+        // `rowid` says no more than `id`.
+        if stem.concat() == "rowid" {
+            stem = vec!["id".into()];
+        }
         let marker = take_marker(&mut stem);
+        // `parentfolder` is two words in the table `folder`.
+        if let [word] = &stem[..]
+            && let Some(role) = word.strip_suffix(&table.joined).filter(|it| among(OWN_KIND, it))
+        {
+            stem = [&[role.into()], &table.stem[..]].concat();
+        }
         let name = Self::new(stem, marker);
         Self {
             measure: marker.is_none_or(|marker| marker == Marker::Number) && name.has(MEASURES),
@@ -153,22 +170,26 @@ impl Name {
     pub fn likeness(&self, thing: &Self) -> Option<Likeness> {
         let (mine, theirs) = (self.joined.as_str(), thing.joined.as_str());
         let (head, their_head) = (self.stem.last()?, thing.stem.last()?);
-        let short = |word: &str, long: &str| self.marker.is_some() && abbreviates(word, long);
+        let short = |word: &str, long: &str| self.marker.is_some() && shortens(word, long);
+        // A table's name may be the shorter, but `car` is not short for `carrier`.
+        let long = |word: &str, short: &str| !word.starts_with(short) && shortens(short, word);
         // A short name ends many words by chance, as `edit` ends `credit`.
         let glued = theirs.len() > 3 && mine.ends_with(theirs);
         if mine == theirs {
             Some(Likeness::Same)
         } else if self.stem.ends_with(&thing.stem) || glued && theirs.len() > 5 {
             Some(Likeness::Qualified)
-        } else if glued {
+        } else if glued || thing.is_one_word() && mine.len() > 4 && theirs.ends_with(mine) {
             Some(Likeness::Part)
+        } else if self.marker.is_none() && theirs.len() == 3 && mine.ends_with(theirs) {
+            Some(Likeness::Faint)
         } else if self.initials & thing.initials == 0 {
             None
         } else if thing.stem.ends_with(&self.stem) && !self.vague {
             Some(Likeness::Short)
         } else if thing.contains(self) || self.contains(thing) {
             Some(Likeness::Part)
-        } else if short(head, their_head) || short(mine, theirs) {
+        } else if short(head, their_head) || short(mine, theirs) || long(head, their_head) {
             Some(Likeness::Short)
         } else if thing.stem.contains(head) && !self.vague {
             Some(Likeness::Part)
@@ -181,6 +202,12 @@ impl Name {
                 .then_some(Likeness::Faint)
         }
     }
+}
+
+/// Whether one word abbreviates another, perhaps keeping its last `e`, as `whse` does.
+fn shortens(short: &str, long: &str) -> bool {
+    let stems = short.strip_suffix('e').zip(long.strip_suffix('e'));
+    abbreviates(short, long) || stems.is_some_and(|(short, long)| abbreviates(short, long))
 }
 
 /// Removes the marker from either end of a name, also where it is glued on, as in `custno`.

@@ -50,8 +50,8 @@ fn link(survey: &Survey, group: &[ColumnId]) -> Vec<Candidate> {
             Some(fit) => best * fit.share.sqrt(),
             None => marked.then_some(WEIGHTS.orphan_unmatched)?,
         };
-        let evidence = evidence(true, fit);
-        Some(Candidate { child: vec![child], parent: vec![parent], confidence, evidence })
+        let doubt = fit.map_or(0.0, |fit| fit.contradiction()).exp();
+        Some(Candidate::new(vec![child], vec![parent], confidence * doubt, evidence(true, fit)))
     };
     let elsewhere = |&&child: &&ColumnId| survey.table_of(child) != survey.table_of(parent);
     group.iter().filter(elsewhere).filter_map(candidate).collect()

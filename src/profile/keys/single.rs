@@ -13,6 +13,8 @@ use crate::profile::{Kind, in_parallel};
 /// The most parents kept for a column, and the least chance of one that has no name to go by.
 const KEPT: usize = 8;
 const FAINTEST: f64 = 0.001;
+/// That least chance in a table that has declared keys.
+const FAINTEST_BESIDE_DECLARED: f64 = 0.2;
 /// Beyond this many tables that chance rises in step, to keep the join graph searchable.
 const MANY_TABLES: f64 = 40.0;
 /// Tables of up to this many rows are often of one size by chance.
@@ -38,23 +40,34 @@ struct Rival<'a> {
 
 pub(super) fn find(survey: &Survey, identifiers: &[Identifier]) -> Vec<Candidate> {
     let open = |&column: &ColumnId| {
-        let lacks_keys = !survey.is_linked(survey.table_of(column));
-        !survey.refers_already(column)
-            && (lacks_keys || survey.name(column).marker.is_some())
-            && survey.is_key_like(column)
+        let (name, summary) = (survey.name(column), survey.profile.summary(column));
+        // Beside declared keys, an unmarked column needs values to speak for it.
+        let may_refer = !survey.is_linked(survey.table_of(column))
+            || name.marker.is_some()
+            || summary.present() > 0 && !name.measure && !survey.is_timestamp(column);
+        may_refer && !survey.refers_already(column) && survey.is_key_like(column)
     };
     let columns: Vec<ColumnId> = survey.schema.column_ids().filter(open).collect();
     let found = in_parallel(&columns, |&column| {
         let identifier = identifiers.iter().find(|identifier| identifier.column == column);
-        let (table, values) = (survey.table_of(column), survey.sampled(column));
-        let name = survey.name(column);
-        let named_for_own_table = name.marker.is_some()
-            && name.joined == survey.table_name(table).joined
-            || name.joined.is_empty() && identifier.is_some_and(|it| it.main);
-        Child { column, table, values, identifier, named_for_own_table }
-            .parents(survey, identifiers)
+        parents(survey, column, survey.sampled(column), identifier, identifiers)
     });
     found.into_iter().flatten().collect()
+}
+
+/// The likeliest of the `rivals` as parents of a column, which may be an `identifier` itself.
+pub(super) fn parents(
+    survey: &Survey,
+    column: ColumnId,
+    values: &Values,
+    identifier: Option<&Identifier>,
+    rivals: &[Identifier],
+) -> Vec<Candidate> {
+    let (table, name) = (survey.table_of(column), survey.name(column));
+    let named_for_own_table = name.marker.is_some()
+        && name.joined == survey.table_name(table).joined
+        || name.joined.is_empty() && identifier.is_some_and(|it| it.main);
+    Child { column, table, values, identifier, named_for_own_table }.parents(survey, rivals)
 }
 
 impl Child<'_> {
@@ -77,16 +90,30 @@ impl Child<'_> {
                 && rival.parent.main
                 && self.types(survey, rival.parent) == 0.0
         };
-        let faintest = FAINTEST * (survey.schema.tables.len() as f64 / MANY_TABLES).max(1.0);
-        let kept =
-            rivals.iter().filter(|rival| odds(rival) / total >= faintest || well_named(rival));
-        let candidate = |rival: &Rival| Candidate {
-            child: vec![self.column],
-            parent: vec![rival.parent.column],
-            confidence: odds(rival) / total,
-            evidence: evidence(rival.names > WEIGHTS.table_mentioned, rival.fit),
+        let is_role = survey.name(self.column).personal;
+        let faintest = |rival: &Rival| match self.is_among_declared(survey, rival.parent) {
+            true if rival.names < WEIGHTS.qualified_column && !is_role => FAINTEST_BESIDE_DECLARED,
+            _ => FAINTEST * (survey.schema.tables.len() as f64 / MANY_TABLES).max(1.0),
+        };
+        let kept = rivals
+            .iter()
+            .filter(|rival| odds(rival) / total >= faintest(rival) || well_named(rival));
+        let candidate = |rival: &Rival| {
+            let (parent, named) = (rival.parent, rival.names > WEIGHTS.table_mentioned);
+            let evidence = match survey.mention(self.column, parent.table) {
+                weight if named && weight >= rival.names => {
+                    let name = &survey.schema.table(parent.table).name;
+                    format!("its comment points to {name}; {}", evidence(false, rival.fit))
+                }
+                _ => evidence(named, rival.fit),
+            };
+            Candidate::new(vec![self.column], vec![parent.column], odds(rival) / total, evidence)
         };
         kept.take(KEPT).map(candidate).collect()
+    }
+
+    fn is_among_declared(&self, survey: &Survey, parent: &Identifier) -> bool {
+        survey.is_linked(self.table) && survey.is_linked(parent.table)
     }
 
     fn is_own_identifier(&self) -> bool {
@@ -95,7 +122,7 @@ impl Child<'_> {
 
     fn prior(&self, survey: &Survey) -> f64 {
         let name = survey.name(self.column);
-
+        let constant = self.values.distinct() == 1 && self.values.present > 5;
         let title = !self.values.repeats() && self.values.present > 10;
         let plain = match self.values.range() {
             Some(_) => WEIGHTS.plain_number,
@@ -108,7 +135,9 @@ impl Child<'_> {
             Some(Marker::Code) => WEIGHTS.marked_code,
             Some(Marker::Number) => WEIGHTS.marked_number,
             None if name.measure => WEIGHTS.measure,
+            None if constant => WEIGHTS.constant,
             None if title => plain + WEIGHTS.never_repeats,
+            None if name.personal || name.own_kind => WEIGHTS.role,
             None => plain,
         }
     }
@@ -119,8 +148,14 @@ impl Child<'_> {
         }
         let names = self.admit(survey, parent)?;
         let fit = self.values.fit(&parent.values);
+        // Beside declared keys, a large parent's range or sample is too little without a name.
+        let nameless = names <= WEIGHTS.table_mentioned && !survey.name(self.column).personal;
+        let in_part = fit.is_none_or(|fit| fit.basis != Basis::Whole);
+        if nameless && in_part && self.is_among_declared(survey, parent) {
+            return None;
+        }
         let values = match fit {
-            Some(fit) => containment(fit.share) + self.coincidence(&parent.values, fit),
+            Some(fit) => fit.weight() + self.coincidence(&parent.values, fit),
             None if self.values.present > 0 && parent.values.present == 0 => WEIGHTS.empty_parent,
             None => 0.0,
         };
@@ -130,8 +165,14 @@ impl Child<'_> {
 
     /// The weight of the names, if the pair is worth comparing in full.
     fn admit(&self, survey: &Survey, parent: &Identifier) -> Option<f64> {
-        let declared = survey.is_linked(self.table) && survey.is_linked(parent.table);
-        if declared && !(parent.main && parent.origin == Naming::Own) {
+        let unmarked = survey.name(self.column).marker.is_none();
+        let declared = self.is_among_declared(survey, parent);
+        if declared && !(parent.main && parent.is_own()) {
+            return None;
+        }
+        // Between tables that declare keys, only a marked name may do without matching values.
+        let unproven = declared && !self.values.may_fit(&parent.values);
+        if unproven && (unmarked || parent.origin != Naming::Own) {
             return None;
         }
         let names = self.names(survey, parent);
@@ -142,10 +183,10 @@ impl Child<'_> {
         if names == 0.0 && unseen && refers && open && parent.main && parent.is_own() {
             return Some(WEIGHTS.blind);
         }
-        let admitted = if declared || survey.is_view(self.table) {
+        let admitted = if unproven || survey.is_view(self.table) {
             names >= WEIGHTS.qualified_column
         } else {
-            let marked = survey.name(self.column).marker.is_some() && !self.named_for_own_table;
+            let marked = !unmarked && !self.named_for_own_table;
             names > WEIGHTS.table_mentioned
                 || (parent.main || self.values.repeats())
                     && (marked || !self.values.is_lost_in(&parent.values))
@@ -165,10 +206,16 @@ impl Child<'_> {
             Some(loose) if loose > Likeness::Qualified && doubtful => borne_out().then_some(loose),
             likeness => likeness,
         };
+        let by_comment = match survey.mention(self.column, parent.table) {
+            weight if weight >= WEIGHTS.comment_points => weight,
+            weight if weight > 0.0 && self.identifier.is_none() && borne_out() => weight,
+            _ => 0.0,
+        };
         if parent.table == self.table {
             let named = likeness.is_some_and(|it| it <= Likeness::Short)
                 || name.joined.ends_with(&key.joined) && !key.is_generic();
             return match (name.own_kind, named) {
+                _ if by_comment >= WEIGHTS.comment_points => by_comment,
                 (true, true) => WEIGHTS.own_kind + WEIGHTS.table_mentioned,
                 (true, false) if name.marker.is_none() || name.is_one_word() => WEIGHTS.own_kind,
                 (false, true) if name.marker == Some(Marker::Id) => WEIGHTS.personal,
@@ -187,7 +234,7 @@ impl Child<'_> {
             _ => 0.0,
         };
         let by_role = if name.personal && there.personal { WEIGHTS.personal } else { 0.0 };
-        let best = match by_table.max(by_column).max(by_role) {
+        let best = match by_table.max(by_column).max(by_role).max(by_comment) {
             best if best > 0.0 && !parent.main && !borne_out() => 0.0,
             // A table's identifier is named after that table, whatever others it resembles.
             best if self.named_for_own_table => best.min(WEIGHTS.personal),
@@ -269,14 +316,6 @@ impl Child<'_> {
             rival.weight += sizes.iter().map(gain).sum::<f64>();
         }
     }
-}
-
-pub(super) fn containment(share: f64) -> f64 {
-    let between = |pair: &[(f64, f64)]| {
-        let [(from, low), (to, high)] = *pair else { return None };
-        (share <= to).then(|| low + (high - low) * (share - from) / (to - from))
-    };
-    WEIGHTS.containment.windows(2).find_map(between).unwrap_or(0.0)
 }
 
 /// The log likelihood ratio of so many matches against hitting the parent's numbers at random.

@@ -5,8 +5,10 @@ use std::collections::HashSet;
 use std::ops::ControlFlow;
 use std::sync::OnceLock;
 
+use super::mentions;
 use super::names::Name;
-use super::values::{Values, code};
+use super::prefixes::Prefixes;
+use super::values::{Form, Values};
 use crate::db::{self, Budget, Cancel, ColumnId, RowSink, Schema, TableId, TableKind, Value};
 use crate::profile::{Kind, Profile};
 
@@ -19,9 +21,10 @@ const ALL_ROWS: u64 = 400_000;
 pub(super) struct Survey<'a> {
     pub profile: &'a Profile,
     pub schema: &'a Schema,
-    cancel: &'a Cancel,
+    pub cancel: &'a Cancel,
     tables: Vec<Name>,
     columns: Vec<Name>,
+    mentions: Vec<Vec<(TableId, f64)>>,
     values: Vec<OnceLock<Values>>,
     /// Whether each table is at either end of a key that was given.
     linked: Vec<bool>,
@@ -45,12 +48,16 @@ impl<'a> Survey<'a> {
             linked[schema.column(column).table.0] = true;
         }
         let large = schema.table_ids().filter(|&id| !profile.sample(id).whole).count() as u64;
+        let prefixes = Prefixes::new(schema);
+        let tables: Vec<_> = schema.tables.iter().map(|it| Name::of_table(it, &prefixes)).collect();
+        let of_table = |(table, name)| Name::of_columns(schema, table, name, &prefixes);
         Self {
             profile,
             schema,
             cancel,
-            tables: schema.tables.iter().map(Name::of_table).collect(),
-            columns: schema.tables.iter().flat_map(|it| Name::of_columns(schema, it)).collect(),
+            columns: schema.tables.iter().zip(&tables).flat_map(of_table).collect(),
+            tables,
+            mentions: mentions::find(schema),
             values: vec![OnceLock::new(); schema.columns.len()],
             linked,
             referring: schema.keys.iter().flat_map(|key| key.child.iter().copied()).collect(),
@@ -68,6 +75,21 @@ impl<'a> Survey<'a> {
 
     pub fn table_name(&self, table: TableId) -> &Name {
         &self.tables[table.0]
+    }
+
+    /// The weight of the column's comment naming the table, or 0.
+    pub fn mention(&self, column: ColumnId, table: TableId) -> f64 {
+        self.mentions[column.0].iter().filter(|it| it.0 == table).map(|it| it.1).fold(0.0, f64::max)
+    }
+
+    pub fn table_sql(&self, table: TableId) -> String {
+        let about = self.schema.table(table);
+        let names = about.namespace.iter().chain([&about.bare_name]);
+        names.map(|name| self.profile.db.dialect().quote(name)).collect::<Vec<_>>().join(".")
+    }
+
+    pub fn column_sql(&self, column: ColumnId) -> String {
+        self.profile.db.dialect().quote(&self.schema.column(column).name)
     }
 
     pub fn is_view(&self, table: TableId) -> bool {
@@ -97,13 +119,24 @@ impl<'a> Survey<'a> {
         }
     }
 
+    /// Whether the column holds times of day, which seldom link tables.
+    pub fn is_timestamp(&self, column: ColumnId) -> bool {
+        let summary = self.profile.summary(column);
+        summary.kind == Kind::Date && summary.length > "2000-01-01".len() as f64
+    }
+
     /// The share of a table that so many of its rows make up, given that they are not all of it.
     fn share(&self, table: TableId, rows: usize) -> f64 {
         (rows as f64 / self.profile.sample(table).total.get().max(1) as f64).min(0.99)
     }
 
     pub fn sample(&self, columns: &[ColumnId]) -> Scan {
-        let codes = |&id: &ColumnId| self.profile.values(id).iter().map(code).collect();
+        self.sample_as(columns, Form::Exact)
+    }
+
+    fn sample_as(&self, columns: &[ColumnId], form: Form) -> Scan {
+        let codes =
+            |&id: &ColumnId| self.profile.values(id).iter().map(|it| form.code(it)).collect();
         let read = columns.first().map_or(1.0, |&first| match self.table_of(first) {
             table if self.profile.sample(table).whole => 1.0,
             table => self.share(table, self.profile.values(first).len()),
@@ -112,9 +145,20 @@ impl<'a> Survey<'a> {
     }
 
     pub fn sampled(&self, column: ColumnId) -> &Values {
-        self.values[column.0].get_or_init(|| {
-            let Scan { columns, read } = self.sample(&[column]);
-            Values::new(columns.into_iter().flatten(), read)
+        self.values[column.0].get_or_init(|| self.sampled_as(column, Form::Exact))
+    }
+
+    pub fn sampled_as(&self, column: ColumnId, form: Form) -> Values {
+        let Scan { columns, read } = self.sample_as(&[column], form);
+        Values::new(columns.into_iter().flatten(), read)
+    }
+
+    /// A column's values in its sample and in the first rows of its table.
+    pub fn read_as(&self, column: ColumnId, form: Form) -> db::Result<Values> {
+        let sampled = self.sampled_as(column, form);
+        Ok(match self.read(self.table_of(column), &[column], false, form)? {
+            Some(scan) => Values::new(scan.columns.into_iter().flatten(), scan.read).with(&sampled),
+            None => sampled,
         })
     }
 
@@ -126,22 +170,28 @@ impl<'a> Survey<'a> {
         columns: &[ColumnId],
         while_unique: bool,
     ) -> db::Result<Option<Scan>> {
-        if columns.is_empty() || self.profile.sample(table).whole || self.is_linked(table) {
+        if self.is_linked(table) {
             return Ok(None);
         }
-        let (about, dialect) = (self.schema.table(table), self.profile.db.dialect());
-        let from: Vec<_> = about
-            .namespace
-            .iter()
-            .chain([&about.bare_name])
-            .map(|name| dialect.quote(name))
-            .collect();
-        let list: Vec<_> =
-            columns.iter().map(|&id| dialect.quote(&self.schema.column(id).name)).collect();
+        self.read(table, columns, while_unique, Form::Exact)
+    }
+
+    fn read(
+        &self,
+        table: TableId,
+        columns: &[ColumnId],
+        while_unique: bool,
+        form: Form,
+    ) -> db::Result<Option<Scan>> {
+        if columns.is_empty() || self.profile.sample(table).whole {
+            return Ok(None);
+        }
+        let list: Vec<_> = columns.iter().map(|&id| self.column_sql(id)).collect();
         let limit = self.row_limit;
-        let sql = format!("SELECT {} FROM {} LIMIT {limit}", list.join(", "), from.join("."));
+        let sql =
+            format!("SELECT {} FROM {} LIMIT {limit}", list.join(", "), self.table_sql(table));
         let columns = vec![Vec::new(); columns.len()];
-        let mut sink = Collector { columns, rows: 0, while_unique, stopped: false };
+        let mut sink = Collector { columns, form, rows: 0, while_unique, stopped: false };
         let read = self.profile.db.stream(&sql, Budget::Rows(limit * 20), self.cancel, &mut sink);
         let Some(()) = db::if_readable(read)? else { return Ok(None) };
         let whole = !sink.stopped && (sink.rows as u64) < limit;
@@ -152,6 +202,7 @@ impl<'a> Survey<'a> {
 
 struct Collector {
     columns: Vec<Vec<Option<i64>>>,
+    form: Form,
     rows: usize,
     while_unique: bool,
     stopped: bool,
@@ -161,7 +212,9 @@ impl RowSink for Collector {
     fn row(&mut self, row: &[Value]) -> ControlFlow<()> {
         // A sample spread over a sorted table misses the repeats that its first rows show at once.
         const FIRST_ROWS: usize = 256;
-        self.columns.iter_mut().zip(row).for_each(|(codes, value)| codes.push(code(value)));
+        for (codes, value) in self.columns.iter_mut().zip(row) {
+            codes.push(self.form.code(value));
+        }
         self.rows += 1;
         let repeats = |codes: &Vec<_>| {
             Values::new(codes.iter().copied(), 0.0).distinct() * 10 < FIRST_ROWS * 9

@@ -1,7 +1,8 @@
 //! A column's values as a sorted set of integer codes, and how one such set fits into another.
 //! A whole number is its own code, however it is typed; anything else is hashed.
 
-use crate::db::Value;
+use super::weights::WEIGHTS;
+use crate::db::{ColumnId, Value};
 use crate::text::grouped;
 
 /// Hashes lie below this, apart from the numbers.
@@ -17,22 +18,65 @@ pub(super) fn combined(first: i64, second: i64) -> i64 {
 
 fn hashed(bytes: &[u8]) -> i64 {
     let packed = |chunk: &[u8]| chunk.iter().fold(0, |bits, &byte| bits << 8 | i64::from(byte));
-    bytes.chunks(8).map(packed).fold(bytes.len() as i64, combined)
+    let (chunks, rest) = bytes.as_chunks();
+    let rest = (!rest.is_empty()).then(|| packed(rest));
+    chunks.iter().copied().map(i64::from_be_bytes).chain(rest).fold(bytes.len() as i64, combined)
+}
+
+fn text_code(text: &str) -> Option<i64> {
+    let text = Some(text.trim_ascii_end()).filter(|text| !text.is_empty())?;
+    Some(text.parse().unwrap_or_else(|_| hashed(text.as_bytes())))
 }
 
 /// None for `NULL`, and for the empty text that stands for it in files.
-pub(super) fn code(value: &Value) -> Option<i64> {
+fn code(value: &Value) -> Option<i64> {
     match value {
         Value::Null => None,
         Value::Integer(number) => Some(*number),
         Value::Real(number) if number.fract() == 0.0 => Some(*number as i64),
         Value::Real(number) => Some(hashed(&number.to_le_bytes())),
-        Value::Text(text) => match text.trim_ascii_end() {
-            "" => None,
-            text => Some(text.parse().unwrap_or_else(|_| hashed(text.as_bytes()))),
-        },
+        Value::Text(text) => text_code(text),
         Value::Decimal(digits) => Some(hashed(digits.as_bytes())),
         Value::Blob(_) | Value::BlobStart(..) => value.as_bytes().map(hashed),
+    }
+}
+
+/// How text is changed before it is compared.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Form {
+    Exact,
+    /// With its ASCII letters in lower case, which every engine can do.
+    Lower,
+    /// Cut to so many characters.
+    Start(usize),
+}
+
+impl Form {
+    pub fn code(self, value: &Value) -> Option<i64> {
+        match (self, value) {
+            (Self::Lower, Value::Text(text)) => text_code(&text.to_ascii_lowercase()),
+            (Self::Start(length), Value::Text(text)) => {
+                text_code(text.get(..length).unwrap_or(text))
+            }
+            _ => code(value),
+        }
+    }
+}
+
+/// Which of some columns hold each value.
+pub(super) struct Index(Vec<(i64, ColumnId)>);
+
+impl Index {
+    pub fn new<'a>(columns: impl Iterator<Item = (ColumnId, &'a Values)>) -> Self {
+        let entries = columns.flat_map(|(id, values)| values.codes().map(move |code| (code, id)));
+        let mut entries: Vec<_> = entries.collect();
+        entries.sort_unstable_by_key(|entry| entry.0);
+        Self(entries)
+    }
+
+    pub fn holders(&self, code: i64) -> impl ExactSizeIterator<Item = ColumnId> {
+        let rest = &self.0[self.0.partition_point(|entry| entry.0 < code)..];
+        rest[..rest.partition_point(|entry| entry.0 == code)].iter().map(|entry| entry.1)
     }
 }
 
@@ -84,6 +128,10 @@ impl Values {
         Self { present: self.present + both.distinct() - self.distinct(), ..both }
     }
 
+    pub fn codes(&self) -> impl ExactSizeIterator<Item = i64> {
+        self.codes.iter().copied()
+    }
+
     pub fn distinct(&self) -> usize {
         self.codes.len()
     }
@@ -123,7 +171,7 @@ impl Values {
             .is_some_and(|(least, greatest)| greatest.abs_diff(least) < self.codes.len() as u64)
     }
 
-    fn holds(&self, code: i64) -> bool {
+    pub fn holds(&self, code: i64) -> bool {
         match self.ends {
             Some((least, greatest)) if code < least || code > greatest => false,
             _ => self.is_unbroken() || self.codes.binary_search(&code).is_ok(),
@@ -188,6 +236,26 @@ impl Values {
                 let (found, expected) = (found(), tested as f64 * parent.read / 2.0);
                 fit(found, expected, Basis::Part).filter(|_| found > 0 || expected > 3.0)
             }
+        }
+    }
+}
+
+impl Fit {
+    /// The log odds that the share found gives a key: 0 at best.
+    pub fn weight(self) -> f64 {
+        let between = |pair: &[(f64, f64)]| {
+            let [(from, low), (to, high)] = *pair else { return None };
+            (self.share <= to).then(|| low + (high - low) * (self.share - from) / (to - from))
+        };
+        WEIGHTS.containment.windows(2).find_map(between).unwrap_or(0.0) + self.contradiction()
+    }
+
+    /// What is lost besides when hardly any values match. With enough of them it outweighs any name.
+    pub fn contradiction(self) -> f64 {
+        let misses_per_match = self.tested as f64 / (1.0 + 10.0 * self.found as f64);
+        match self.basis {
+            Basis::Part => 0.0,
+            Basis::Whole | Basis::Range => WEIGHTS.unmatched * misses_per_match.ln().max(0.0),
         }
     }
 }

@@ -9,6 +9,10 @@ pub(super) struct Weights {
     pub plain_text: f64,
     pub plain_number: f64,
     pub measure: f64,
+    /// It is unmarked, but names a part that someone plays, like `sender` or `parent`.
+    pub role: f64,
+    /// It is unmarked and has the same value in each of many rows.
+    pub constant: f64,
     /// It identifies its own table's rows, and is named after no other table.
     pub own_identifier: f64,
     /// It is unmarked and none of its many values repeats, like a title.
@@ -33,6 +37,9 @@ pub(super) struct Weights {
     pub own_kind: f64,
     /// `created_by` for a table of people.
     pub personal: f64,
+    /// The column's comment points at the table, as in "see T02", or only has its name.
+    pub comment_points: f64,
+    pub comment_mentions: f64,
     /// The child table's name holds the parent's; the reverse counts as much against.
     pub table_mentioned: f64,
     /// Within one table, without a name that says so.
@@ -43,6 +50,8 @@ pub(super) struct Weights {
     // The values of the pair.
     /// By the share of values found, interpolated.
     pub containment: [(f64, f64); 5],
+    /// Times the log of how many values were tried, if hardly any are found.
+    pub unmatched: f64,
     /// Only one side is numbers.
     pub other_type: f64,
     /// The child has values, and the parent no rows.
@@ -75,6 +84,11 @@ pub(super) struct Weights {
     pub orphan_unmarked: f64,
     /// It has a marker, but no values bear it out.
     pub orphan_unmatched: f64,
+    /// For each table that a shortcut passes by. Any higher, and it delays the chain itself.
+    pub shortcut: f64,
+    /// Two columns only have values in common: at most this, times the next for each doubt.
+    pub last_resort: f64,
+    pub last_resort_doubt: f64,
 }
 
 pub(super) const WEIGHTS: Weights = Weights {
@@ -84,6 +98,8 @@ pub(super) const WEIGHTS: Weights = Weights {
     plain_text: -4.5,
     plain_number: -5.5,
     measure: -9.0,
+    role: -4.0,
+    constant: -9.0,
     own_identifier: -6.5,
     never_repeats: -2.0,
 
@@ -98,11 +114,14 @@ pub(super) const WEIGHTS: Weights = Weights {
     qualified_column: 5.0,
     own_kind: 5.0,
     personal: 3.5,
+    comment_points: 7.0,
+    comment_mentions: 2.5,
     table_mentioned: 1.5,
     same_table: -2.0,
     blind: -2.5,
 
     containment: [(0.0, -6.5), (0.5, -5.0), (0.9, -2.5), (0.98, -1.0), (1.0, 0.0)],
+    unmatched: -2.0,
     other_type: -3.0,
     empty_parent: -1.0,
     coincidence: 7.0,
@@ -120,4 +139,7 @@ pub(super) const WEIGHTS: Weights = Weights {
     orphan_marked: 0.3,
     orphan_unmarked: 0.02,
     orphan_unmatched: 0.005,
+    shortcut: 0.025,
+    last_resort: 0.01,
+    last_resort_doubt: 0.35,
 };

@@ -22,6 +22,9 @@ pub struct Key {
     /// The evidence for an inferred key.
     pub inferred: Option<String>,
     pub one_to_one: bool,
+    /// It is no key, but two columns whose values meet, and the parent's may repeat too.
+    last_resort: bool,
+    parent_repeats: bool,
     /// The share of the child's rows that refer to anything.
     pub filled: f64,
     /// Which sampled rows those are, a bit each.
@@ -50,7 +53,8 @@ impl Graph {
             targets: vec![Vec::new(); schema.columns.len()],
         };
         let mut families = HashMap::new();
-        for key in &schema.keys {
+        let overlaps = profile.overlaps.iter().map(|key| (key, true));
+        for (key, last_resort) in schema.keys.iter().map(|key| (key, false)).chain(overlaps) {
             let mut pairs: Vec<_> =
                 key.parent.iter().copied().zip(key.child.iter().copied()).collect();
             pairs.sort_unstable();
@@ -65,12 +69,18 @@ impl Graph {
                 Origin::Inferred { confidence, evidence } => (*confidence, Some(evidence.clone())),
                 Origin::Declared | Origin::Configured => (1.0, None),
             };
-            let next = families.len();
+            let next = graph.families.len();
             let summary = profile.summary(child[0]);
             graph.add(Key {
                 child_table,
                 parent_table: schema.column(parent[0]).table,
-                family: *families.entry(parent.clone()).or_insert(next),
+                family: if last_resort {
+                    next
+                } else {
+                    *families.entry(parent.clone()).or_insert(next)
+                },
+                last_resort,
+                parent_repeats: last_resort && !profile.summary(parent[0]).all_distinct(),
                 confidence,
                 inferred,
                 one_to_one: schema
@@ -101,7 +111,7 @@ impl Graph {
         self.down[key.parent_table.0].push(id);
         self.families.resize(self.families.len().max(key.family + 1), Vec::new());
         self.families[key.family].push(id);
-        for (child, &parent) in key.child.iter().zip(&key.parent) {
+        for (child, &parent) in key.child.iter().zip(&key.parent).filter(|_| !key.last_resort) {
             self.targets[child.0].push((parent, key.confidence));
         }
         self.keys.push(key);
@@ -140,8 +150,16 @@ impl Graph {
         &self.targets[column.0]
     }
 
-    /// Every way to join two tables, as the key that each of them holds.
+    /// The ways to join two tables by keys, as the key that each holds. Doubtful ones come last.
     pub fn ways(&self, left: TableId, right: TableId) -> impl Iterator<Item = [Option<KeyId>; 2]> {
+        let held = |keys: [Option<KeyId>; 2]| keys.into_iter().flatten().map(|key| self.key(key));
+        let by_keys = |&keys: &_| held(keys).all(|key| !key.last_resort);
+        let mut ways: Vec<_> = self.all_ways(left, right).filter(by_keys).collect();
+        ways.sort_by_key(|&keys| held(keys).any(|key| key.confidence < super::LIKELY));
+        ways.into_iter()
+    }
+
+    fn all_ways(&self, left: TableId, right: TableId) -> impl Iterator<Item = [Option<KeyId>; 2]> {
         let to = |from, to| {
             self.up(from).iter().copied().filter(move |&key| self.key(key).parent_table == to)
         };
@@ -164,7 +182,7 @@ impl Graph {
         [left, right]: [TableId; 2],
         pairs: &[(ColumnId, ColumnId)],
     ) -> Option<[Option<KeyId>; 2]> {
-        self.ways(left, right).find(|&keys| {
+        self.all_ways(left, right).find(|&keys| {
             self.pairs(keys).count() == pairs.len()
                 && self.pairs(keys).all(|pair| pairs.contains(&pair))
         })
@@ -197,6 +215,7 @@ impl Graph {
 
     /// For each side of such a join, whether several of its rows can match one of the other's.
     pub fn many(&self, keys: [Option<KeyId>; 2]) -> [bool; 2] {
-        keys.map(|key| key.is_some_and(|key| !self.key(key).one_to_one))
+        let repeats = keys.into_iter().flatten().any(|key| self.key(key).parent_repeats);
+        keys.map(|key| key.map_or(repeats, |key| !self.key(key).one_to_one))
     }
 }

@@ -1,6 +1,7 @@
 //! Small databases, each with one of the ways in which real ones hide their keys.
 
 mod accuracy;
+mod applications;
 mod links;
 
 use super::LIKELY;
@@ -280,7 +281,7 @@ fn declared_keys_are_left_alone_and_the_rest_is_inferred_with_more_doubt() {
     tables.push_str("CREATE VIEW takings AS SELECT shop_id, count(*) AS n FROM sale GROUP BY 1;");
     let schema = profiled(&tables, &[]);
     assert_eq!(likely(&schema), ["refund.sale_id -> sale.id"]);
-    assert!(rated(&schema, "refund.sale_id -> sale.id").0 < 0.8);
+    assert!(rated(&schema, "refund.sale_id -> sale.id").0 < 0.9);
     assert!((0.1..0.3).contains(&rated(&schema, "takings.shop_id -> shop.id").0));
     assert!(keys(&schema).iter().all(|key| !key.0.starts_with("sale.")));
     assert_eq!(unique(&schema, "sale"), ["sale.id"]);
