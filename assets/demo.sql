@@ -91,6 +91,29 @@ CREATE TABLE funding (
     amount INTEGER NOT NULL,
     awarded_on TEXT NOT NULL
 );
+-- The reprint shop, whose customers are in the real world.
+CREATE TABLE customer (
+    id INTEGER PRIMARY KEY,
+    first_name TEXT NOT NULL,
+    last_name TEXT NOT NULL,
+    ships_to TEXT NOT NULL, -- the country of delivery
+    preferences TEXT,
+    closed_at INTEGER
+);
+CREATE TABLE sale (
+    id INTEGER PRIMARY KEY,
+    customer_id INTEGER NOT NULL REFERENCES customer (id),
+    sold_at TEXT NOT NULL,
+    shipped_on TEXT,
+    postage REAL NOT NULL
+);
+CREATE TABLE sale_line (
+    sale_id INTEGER NOT NULL REFERENCES sale (id),
+    publication_id INTEGER NOT NULL REFERENCES publication (id),
+    quantity INTEGER NOT NULL,
+    unit_price REAL NOT NULL,
+    PRIMARY KEY (sale_id, publication_id)
+);
 
 INSERT INTO country (name, region) VALUES
     ('Aldermark', 'Northern Reach'), ('Brevonia', 'Inner Sea'), ('Caldoria', 'Inner Sea'),
@@ -335,6 +358,31 @@ FROM pick WHERE cited > 0;
 UPDATE publication SET times_cited = counted.times
 FROM (SELECT cited_id, count(*) AS times FROM citation GROUP BY cited_id) AS counted
 WHERE cited_id = id;
+
+-- The shop. A few customers have bought nothing, and two share a name. -------------------------
+
+INSERT INTO customer
+SELECT dice.n, given.text, family.text,
+    json_extract('["USA", "USA", "USA", "GBR", "DEU", "JPN", "BRA"]', '$[' || (dice.n % 7) || ']'),
+    json_object('format', iif(a < 0.6, 'paper', 'pdf'), 'newsletter', json(iif(b < 0.4, 'true', 'false'))),
+    iif(c < 0.1, 1735689600 + CAST(9000000 * d AS INTEGER), NULL)
+FROM dice
+CROSS JOIN word AS given ON given.list = 'given' AND given.n = dice.n % 42 * 3 % 41
+CROSS JOIN word AS family ON family.list = 'family' AND family.n = dice.n % 42 * 5 % 47
+WHERE dice.n <= 43;
+
+WITH timed AS (
+    SELECT n, a, c, d, datetime('2022-01-03', (n * 394000 + CAST(300000 * b AS INTEGER)) || ' seconds') AS at
+    FROM dice WHERE n <= 240
+)
+INSERT INTO sale
+SELECT n, iif(n % 40 = 0, 43, 1 + CAST(38 * a AS INTEGER)), at,
+    iif(n % 23 > 0, date(at, (1 + CAST(6 * c * c AS INTEGER)) || ' days'), NULL), 2.5 * (1 + CAST(3 * d AS INTEGER))
+FROM timed;
+
+INSERT OR IGNORE INTO sale_line
+SELECT 1 + n % 240, 1 + CAST(1000 * a * a AS INTEGER), 1 + CAST(5 * b * b AS INTEGER), 4.5 + CAST(12 * c AS INTEGER)
+FROM dice WHERE n BETWEEN 241 AND 790;
 
 DROP TABLE dice;
 DROP TABLE slot;

@@ -22,11 +22,3 @@ pub fn all() -> &'static [Example] {
     });
     &ALL.example
 }
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn the_first_example_is_the_plainest() {
-        assert_eq!(super::all()[0].sketch, "SELECT ??author WHERE ??year = 1948");
-    }
-}

@@ -48,7 +48,7 @@ pub use sketch::{Diagnostic, HoleKind, Span};
 #[doc(hidden)]
 pub use synth::fit::main as fit_weights;
 pub use synth::{
-    Alternative, Answer, Claim, DeadEnd, EdgeView, Engine, Error, Finished, HintScore, HoleView,
-    JoinView, Line, Mark, Marked, Question, Review, Session, Settings, Step, Strategy, TableRef,
-    Warning,
+    Alternative, Answer, ChangeKind, Claim, DeadEnd, EdgeView, Engine, Error, Finished, HintScore,
+    HoleView, JoinView, Line, Mark, Marked, Question, Review, Session, Settings, Step, Strategy,
+    TableRef, Warning,
 };

@@ -41,6 +41,19 @@ pub fn chance(chance: f64) -> String {
     percent(chance.min(0.99))
 }
 
+/// Some words as a sentence. Only a plain word gets a capital, as the first may be a name.
+pub fn sentence(words: &impl ToString) -> String {
+    let mut text = words.to_string().trim_end_matches('.').to_owned() + ".";
+    let plain = text
+        .split(' ')
+        .next()
+        .is_some_and(|word| word.bytes().all(|byte| byte.is_ascii_lowercase()));
+    if let Some(first) = text.get_mut(..1).filter(|_| plain) {
+        first.make_ascii_uppercase();
+    }
+    text
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

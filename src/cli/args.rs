@@ -97,6 +97,9 @@ pub struct Solve {
     /// Hold the dialogue with a program: one JSON object a line
     #[arg(long, conflicts_with = "rows")]
     pub json: bool,
+    /// The version of the JSON protocol; 2 adds terms, respelled constants and changes
+    #[arg(long, value_name = "N", requires = "json", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=2))]
+    pub protocol: u8,
     /// Print the query's rows instead of its SQL
     #[arg(long, value_name = "FORMAT", ignore_case = true)]
     pub rows: Option<Rows>,

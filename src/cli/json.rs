@@ -6,14 +6,16 @@ use serde_json::{Map, Value, json};
 use super::input::Input;
 use super::output::{self, Stop};
 use super::session;
+use crate::dialect::enclose;
 use crate::sketch::Span;
 use crate::synth::{Claim, DeadEnd, JoinView, Question, Review, Session, Step};
 
-pub fn converse(session: &mut Session) -> Result<(), Stop> {
+pub fn converse(session: &mut Session, protocol: u8) -> Result<(), Stop> {
     let mut input = Input::open();
     loop {
         match session::step(session)? {
-            Step::Question(asked) => send(&question(&asked))?,
+            Step::Question(asked) if protocol == 1 => send(&question(&asked))?,
+            Step::Question(asked) => send(&with_details(question(&asked), &asked))?,
             Step::Done(finished) => {
                 send(&json!({"type": "done", "sql": finished.sql, "confirmed": true}))?;
                 // The query stands even if it cannot be run just now.
@@ -50,15 +52,20 @@ fn exhausted(end: &DeadEnd) -> Result<(), Stop> {
 
 /// Tells a program that is listening of bad input, which stderr gets as well.
 pub fn failure(stop: &Stop, listening: bool) {
-    let (message, place, hint) = match stop {
-        Stop::BadInput(message) if listening => (message, None, None),
-        Stop::Sketch(mistake, _) if listening => {
-            (&mistake.message, Some(span(&mistake.span)), mistake.hint.as_ref())
-        }
+    let (message, place, hint, fix) = match stop {
+        Stop::BadInput(message) if listening => (message, None, None, None),
+        Stop::Sketch(mistake, _) if listening => (
+            &mistake.message,
+            Some(span(&mistake.span)),
+            mistake.hint.as_ref(),
+            mistake.fix.as_ref(),
+        ),
         _ => return,
     };
     let message = output::without_passwords(message);
-    let _ = send(&json!({"type": "error", "message": message, "span": place, "hint": hint}));
+    let _ = send(
+        &json!({"type": "error", "message": message, "span": place, "hint": hint, "fix": fix}),
+    );
 }
 
 fn send(message: &Value) -> Result<(), Stop> {
@@ -114,6 +121,21 @@ fn question(question: &Question) -> Value {
     })
 }
 
+/// Adds the fields of protocol 2 to a question's message.
+fn with_details(mut message: Value, question: &Question) -> Value {
+    let terms = question.terms.iter().map(|(hole, sql)| (hole.clone(), json!({"sql": sql})));
+    let constants = question.fillings.iter().filter_map(|claim| {
+        let Claim::Constant { written, value, text, .. } = claim else { return None };
+        Some((written.clone(), json!(if *text { enclose(value, '\'') } else { value.clone() })))
+    });
+    let changes = question.fillings.iter().filter(|claim| matches!(claim, Claim::Change { .. }));
+    message["terms"] = terms.collect::<Map<_, _>>().into();
+    message["constants"] = constants.collect::<Map<_, _>>().into();
+    message["changes"] = changes.map(Claim::to_string).collect();
+    message["sql"] = json!(question.sql);
+    message
+}
+
 fn join(view: &JoinView) -> Value {
     let tables = view.tables.iter().map(|(table, _)| (table.alias.clone(), json!(table.table)));
     let joins = view.edges.iter().flat_map(|edge| {
@@ -134,6 +156,7 @@ fn review(review: &Review) -> Value {
             warning.fix.as_ref().map(|(place, text)| json!({"span": span(place), "text": text}));
         json!({"message": warning.message, "fix": fix})
     });
+    let offers = review.offers.iter().map(|it| json!({"text": it.label, "reason": it.reason}));
     let constraints = review.hints.iter().map(|hint| {
         json!({
             "span": span(&hint.span),
@@ -145,6 +168,7 @@ fn review(review: &Review) -> Value {
     json!({
         "type": "review",
         "warnings": warnings.collect::<Vec<_>>(),
+        "offers": offers.collect::<Vec<_>>(),
         "constraints": constraints.collect::<Vec<_>>(),
     })
 }

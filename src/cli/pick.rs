@@ -29,12 +29,24 @@ fn bare(text: &str) -> String {
 
 /// The position of the item that the user picks; none if they go back.
 pub fn pick(input: &Input, question: &str, items: impl Iterator<Item = Item>) -> Option<usize> {
+    pick_or_type(input, question, items, None)
+}
+
+/// Like `pick`. Text that no item has goes to `take`, if there is one, and ends the picking if that
+/// takes it.
+pub fn pick_or_type(
+    input: &Input,
+    question: &str,
+    items: impl Iterator<Item = Item>,
+    mut take: Option<&mut dyn FnMut(&str) -> bool>,
+) -> Option<usize> {
     let items: Vec<_> = items.collect();
     if items.is_empty() {
         say("There is nothing to choose from yet.");
         return None;
     }
-    let question = format!("{question} A number, text to look for, or nothing to go back >");
+    let also = if take.is_some() { " an expression," } else { "" };
+    let question = format!("{question} A number, text to look for,{also} or nothing to go back >");
     let mut listed = list(&items, (0..items.len()).collect());
     loop {
         let typed = prompt(&question, || input.line()).filter(|typed| !typed.is_empty())?;
@@ -50,7 +62,12 @@ pub fn pick(input: &Input, question: &str, items: impl Iterator<Item = Item>) ->
             _ => None,
         }) {
             Some(item) => return Some(item),
-            None if found.is_empty() => say(&format!("No choice has `{}`.", harmless(&typed))),
+            None if found.is_empty() => {
+                match take.as_mut().filter(|_| !typed.chars().all(char::is_alphanumeric)) {
+                    Some(take) => (!take(&typed)).then_some(())?,
+                    None => say(&format!("No choice has `{}`.", harmless(&typed))),
+                }
+            }
             None => listed = list(&items, found),
         }
     }

@@ -1,19 +1,22 @@
 //! The dialogue in plain text: questions on stderr and answers on stdin, which leaves stdout for
 //! the result.
 
+use std::io::IsTerminal;
+
 use super::input::{Input, prompt};
 use super::output::{self, Stop, say};
-use super::pick::{Item, pick};
+use super::pick::{Item, pick, pick_or_type};
 use super::{preview, session};
-use crate::sketch::Span;
+use crate::sketch::{HoleKind, Span};
 use crate::store::Work;
-use crate::synth::{Claim, DeadEnd, Engine, Question, Session, Step};
+use crate::synth::{Claim, DeadEnd, Engine, Error, Question, Session, Step};
 use crate::text::{self, harmless};
 
 const HELP: &str = "  y        all of it is right
   n        something in it is wrong
   n 2      line 2 is wrong
-  o 2      other choices for line 2; a hole's name works too; then type to search them
+  o 2      other choices for line 2; a hole's name works too; then type to search them,
+           or write an expression such as price * quantity
   u, r     undo or redo an answer
   s        show the sketch as a yes would leave it
   q        quit";
@@ -22,7 +25,16 @@ const HELP: &str = "  y        all of it is right
 pub fn converse(engine: &Engine, session: Session) -> Result<String, Stop> {
     let mut dialogue = Dialogue { engine, session, input: Input::open(), offered: Vec::new() };
     loop {
-        match session::step(&mut dialogue.session)? {
+        let step = match session::step(&mut dialogue.session) {
+            Err(Stop::Sketch(mistake, text)) if let Some(fix) = mistake.fix.clone() => {
+                say(&mistake.render(&text));
+                let sketch = dialogue.offer(&text, &mistake.span, &fix);
+                dialogue.restart(sketch.ok_or(Stop::Sketch(mistake, text))?)?;
+                continue;
+            }
+            step => step?,
+        };
+        match step {
             Step::Question(question) => dialogue.ask(&question)?,
             Step::Exhausted(end) => dialogue.dead_end(end)?,
             Step::Done(finished) => {
@@ -58,9 +70,7 @@ impl Dialogue<'_> {
                 with_reason(&line.text, &line.reason, line.chance)
             ));
         }
-        for table in
-            preview::tables(question, &self.session, self.engine.profile(), output::width())
-        {
+        for table in preview::tables(question, &self.session, self.engine, output::width()) {
             say(&format!("\n{table}"));
         }
         output::raw("\n");
@@ -106,7 +116,7 @@ impl Dialogue<'_> {
             ("r" | "redo", "") => or_say(self.session.redo(), "There is no answer to redo."),
             ("o" | "other", name) => {
                 let line = line.and_then(|line| question.lines.get(line));
-                self.other_choices(line.map_or(name, |line| line.claim.hole()))?
+                self.other_choices(line.map_or(name, |line| line.claim.subject()))?
             }
             ("s" | "sketch", "") => or_say(false, &question.refined.text),
             ("q" | "quit", "") => return Err(Stop::NoQuery(None)),
@@ -118,6 +128,15 @@ impl Dialogue<'_> {
     fn other_choices(&mut self, name: &str) -> Result<bool, Stop> {
         let mut holes = session::work(&mut self.session, "Searching", Session::holes)?;
         holes.retain(|hole| !hole.settled);
+        if self
+            .session
+            .sketch()
+            .hole_ids()
+            .flat_map(|it| self.session.sketch().constants(it))
+            .any(|it| self.session.sketch().text[it.2.clone()] == *name)
+        {
+            return self.settle(name, name, false);
+        }
         let name = name.trim_start_matches('?');
         let named = holes.iter().position(|hole| hole.name == name);
         if named.is_none() && !name.is_empty() {
@@ -128,18 +147,37 @@ impl Dialogue<'_> {
         let Some(hole) = named.or(only).or_else(|| pick(&self.input, "Which hole?", names)) else {
             return Ok(false);
         };
+        let (name, is_column) = (&holes[hole].name, holes[hole].kind == HoleKind::Column);
+        self.settle(name, &format!("??{name}"), is_column)
+    }
+
+    /// Lists the choices for a hole or a constant, and says whether the user took one.
+    fn settle(&mut self, name: &str, shown: &str, takes_expression: bool) -> Result<bool, Stop> {
         let choices = session::work(&mut self.session, "Searching", |session, cancel| {
-            session.alternatives(&holes[hole].name, cancel)
+            session.alternatives(name, cancel)
         })?;
         let items = choices
             .iter()
             .map(|it| Item::new(&it.label, with_reason(&it.label, &it.reason, it.chance)));
-        let Some(chosen) = pick(&self.input, &format!("Which is ??{}?", holes[hole].name), items)
-        else {
+        let mut typed = None;
+        let take: &mut dyn FnMut(&str) -> bool = &mut |text| {
+            match self.session.expression(name, text) {
+                Ok(alternative) => typed = Some(alternative),
+                Err(Error::Sketch(mistake)) => say(&mistake.render(text)),
+                Err(error) => say(&error.to_string()),
+            }
+            typed.is_some()
+        };
+        let picked = pick_or_type(
+            &self.input,
+            &format!("Which is {shown}?"),
+            items,
+            takes_expression.then_some(take),
+        );
+        let Some(chosen) = picked.map(|at| &choices[at]).or(typed.as_ref()) else {
             return Ok(false);
         };
-        let fits = self.session.choose(&choices[chosen]);
-        let label = harmless(&choices[chosen].label);
+        let (fits, label) = (self.session.choose(chosen), harmless(&chosen.label));
         say(&if fits {
             format!("Chose {label}.")
         } else {
@@ -198,24 +236,49 @@ impl Dialogue<'_> {
         }
         for warning in &review.warnings {
             output::warning(&warning.message);
-            let Some((span, new)) = &warning.fix else { continue };
-            if let Some(sketch) = self.offer(&text, span, new) {
-                let work = Work { sketch, answers: self.session.answers().to_vec() };
-                self.session = session::start(self.engine, &work)?;
-                return Ok(true);
+            if let Some(cure) = &warning.cure
+                && self
+                    .offer_once(format!("Change the query so that it {}?", harmless(&cure.label)))
+            {
+                return Ok(self.session.choose(cure));
+            }
+            if let Some(sketch) =
+                warning.fix.as_ref().and_then(|(span, new)| self.offer(&text, span, new))
+            {
+                return self.restart(sketch).map(|()| true);
             }
         }
-        Ok(false)
+        // A script that has given all its answers is not asked for more.
+        let (offers, is_live) = (&review.offers, std::io::stdin().is_terminal());
+        if offers.is_empty() || !is_live {
+            offers.iter().for_each(|it| {
+                output::note(&format!("another reading {}: {}", it.label, it.reason))
+            });
+            return Ok(false);
+        }
+        say("Other readings would give other rows:");
+        let items =
+            offers.iter().map(|it| Item::new(&it.label, format!("{}  ({})", it.label, it.reason)));
+        Ok(pick(&self.input, "Take one?", items).is_some_and(|at| self.session.choose(&offers[at])))
+    }
+
+    /// Goes on with a mended sketch, and the answers that apply to it.
+    fn restart(&mut self, sketch: String) -> Result<(), Stop> {
+        let work = Work { sketch, answers: self.session.answers().to_vec() };
+        self.session = session::start(self.engine, &work)?;
+        Ok(())
+    }
+
+    fn offer_once(&mut self, question: String) -> bool {
+        let is_new = !self.offered.contains(&question);
+        self.offered.push(question.clone());
+        is_new && self.confirm(&question)
     }
 
     /// The mended sketch, if the user wants it.
     fn offer(&mut self, text: &str, span: &Span, new: &str) -> Option<String> {
         let question = format!("Write {new} for {}?", text.get(span.clone())?);
-        if self.offered.contains(&question) {
-            return None;
-        }
-        self.offered.push(question.clone());
-        self.confirm(&question)
+        self.offer_once(question)
             .then(|| format!("{}{new}{}", &text[..span.start], &text[span.end..]))
     }
 }

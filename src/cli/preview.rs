@@ -6,7 +6,7 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::db::{ColumnId, RowCount, TableId, Test, Value};
 use crate::profile::Profile;
-use crate::synth::{Claim, Question, Session};
+use crate::synth::{Claim, Engine, Question, Session};
 use crate::text::{grouped, harmless};
 
 const TABLES: usize = 4;
@@ -23,10 +23,10 @@ struct Subject {
 pub fn tables(
     question: &Question,
     session: &Session,
-    profile: &Profile,
+    engine: &Engine,
     width: usize,
 ) -> Vec<String> {
-    let schema = &profile.schema;
+    let (profile, schema) = (engine.profile(), &engine.profile().schema);
     let mut subjects: Vec<Subject> = Vec::new();
     let mut add = |table: &str, column: Option<&str>, tests: Vec<Test>| {
         let Some(table) = schema.table_named(table) else { return };
@@ -40,8 +40,16 @@ pub fn tables(
     };
     // Columns first: if not all the tables are shown, theirs say the most.
     for line in &question.lines {
-        if let Claim::Column { hole, table, column, .. } = &line.claim {
-            add(table, Some(column), session.expectations(hole));
+        match &line.claim {
+            Claim::Column { hole, table, column, .. } => {
+                add(table, Some(column), session.expectations(hole))
+            }
+            Claim::Term { sql, .. } | Claim::Change { sql: Some(sql), .. } => {
+                for column in engine.columns_in(sql).into_iter().map(|id| schema.column(id)) {
+                    add(&schema.table(column.table).name, Some(&column.name), Vec::new());
+                }
+            }
+            _ => {}
         }
     }
     for line in &question.lines {

@@ -9,7 +9,7 @@ use super::session::{best, explain, review_best, start};
 use super::{json, plain, progress, read_work};
 use crate::db;
 use crate::export;
-use crate::synth::{Engine, Session};
+use crate::synth::{Engine, Session, Settings};
 
 pub fn run(solve: &Solve, config: Config) -> Result<(), Stop> {
     if matches!(solve.sketch.as_ref().map(db::Source::parse), Some(db::Source::Url(_))) {
@@ -22,7 +22,8 @@ pub fn run(solve: &Solve, config: Config) -> Result<(), Stop> {
         progress::during("Opening the database", |report| {
             let database = db::open(&source, &config.data, cancel, report)?;
             report(db::Progress { doing: "Sampling the tables".to_owned(), share: None });
-            Engine::new(database, config.engine.clone(), cancel)
+            let columns_only = solve.json && solve.protocol == 1;
+            Engine::new(database, Settings { columns_only, ..config.engine.clone() }, cancel)
         })
     });
     let engine = engine.map_err(Stop::bad_input)?;
@@ -30,7 +31,7 @@ pub fn run(solve: &Solve, config: Config) -> Result<(), Stop> {
     let mut session = start(&engine, &work)?;
     let sql = match (solve.best, solve.json) {
         (true, true) => return json::best(&mut session),
-        (false, true) => return json::converse(&mut session),
+        (false, true) => return json::converse(&mut session, solve.protocol),
         (false, false) => plain::converse(&engine, session)?,
         (true, false) => unconfirmed(&mut session, solve.rows.is_some())?,
     };

@@ -1,10 +1,12 @@
 //! What differs between engines in the text of SQL. Each engine is one file, which must decide
 //! every rule and method here; nothing above this module tests for an engine by name.
 
+mod operation;
 mod postgres;
 mod rules;
 mod sqlite;
 
+pub use operation::{DatePart, Operation, Scalar};
 pub use postgres::Postgres;
 pub use rules::{Case, Rules};
 pub use sqlite::Sqlite;
@@ -41,6 +43,8 @@ pub trait Dialect: std::fmt::Debug + Sync {
     /// The type to cast a declared key to, if `=` on these types would match other rows than it does.
     fn key_cast(&self, child: &str, parent: &str) -> Option<&'static str>;
     fn error_kind(&self, message: &str) -> ErrorKind;
+    /// The SQL of one computation.
+    fn compute(&self, operation: Operation) -> String;
 
     /// The condition that two texts are equal but for case.
     fn equal_ignoring_case(&self, left: &str, right: &str) -> String {

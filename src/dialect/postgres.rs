@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use super::{Case, Dialect, ErrorKind, Rules, enclose};
+use super::{Case, DatePart, Dialect, ErrorKind, Operation, Rules, Scalar, enclose};
 
 /// PostgreSQL's reserved words, with those that may only name a function or a type.
 const RESERVED: &str = "all analyse analyze and any array as asc asymmetric \
@@ -53,6 +53,7 @@ static RULES: LazyLock<Rules> = LazyLock::new(|| Rules {
     typed_strings: true,
     strings_adopt_types: true,
     checks_types: true,
+    truths_are_numbers: false,
     like_ignores_case: false,
     like_escape: Some('\\'),
     implicit_recursion: false,
@@ -104,4 +105,70 @@ impl Dialect for Postgres {
             ErrorKind::Columns
         }
     }
+
+    fn compute(&self, operation: Operation) -> String {
+        match operation {
+            Operation::Moment { column, declared } => {
+                let is_text = declared == "text" || declared.starts_with("character");
+                if is_text { format!("NULLIF({column}, '')::timestamp") } else { column.to_owned() }
+            }
+            Operation::FromUnix { seconds, time } => {
+                let cast = if time { "" } else { "::date" };
+                format!("(to_timestamp({seconds}) AT TIME ZONE 'UTC'){cast}")
+            }
+            Operation::FromDigits { digits, offsets } => {
+                let mut pattern = "-".repeat(10);
+                for (at, part) in offsets.into_iter().zip(["YYYY", "MM", "DD"]) {
+                    pattern.replace_range(at..at + part.len(), part);
+                }
+                format!("to_date({digits}::text, '{}')", pattern.trim_end_matches('-'))
+            }
+            Operation::FromParts(parts) => format!("make_date({}::int)", parts.join("::int, ")),
+            Operation::Today => "CURRENT_DATE".to_owned(),
+            Operation::Part(part, moment) => date_part(part, moment),
+            Operation::Elapsed { from, to, unit } => {
+                let [from, to] = [from, to].map(|it| format!("CAST({it} AS timestamp)"));
+                let seconds = format!("EXTRACT(EPOCH FROM {to} - {from})");
+                if unit == 1.0 { seconds } else { format!("{seconds} / {unit}") }
+            }
+            Operation::Age { birth, at } => format!("EXTRACT(YEAR FROM age({at}, {birth}))::int"),
+            Operation::Number { text, pure: true, .. } => format!("CAST({text} AS numeric)"),
+            Operation::Number { text, .. } => {
+                format!("CASE WHEN {text} ~ '^ *[-+]?[0-9]*[.]?[0-9]+ *$' THEN {text}::numeric END")
+            }
+            Operation::Field { json, declared, keys, holds, .. } => {
+                let is_json = declared.starts_with("json");
+                let mut field =
+                    if is_json { json.to_owned() } else { format!("NULLIF({json}, '')::jsonb") };
+                for (at, key) in keys.iter().enumerate() {
+                    field += &format!(
+                        " {} {}",
+                        if at + 1 < keys.len() { "->" } else { "->>" },
+                        self.text(key)
+                    );
+                }
+                match holds {
+                    Scalar::Text => field,
+                    Scalar::Number => format!("({field})::numeric"),
+                    Scalar::Truth => format!("({field})::boolean"),
+                }
+            }
+        }
+    }
+}
+
+fn date_part(part: DatePart, moment: &str) -> String {
+    let field = match part {
+        DatePart::Year => "YEAR",
+        DatePart::Quarter => "QUARTER",
+        DatePart::Month => "MONTH",
+        DatePart::Week => "WEEK",
+        DatePart::DayOfMonth => "DAY",
+        DatePart::Weekday => "DOW",
+        DatePart::Hour => "HOUR",
+        DatePart::Minute => "MINUTE",
+        DatePart::YearMonth => return format!("to_char({moment}, 'YYYY-MM')"),
+        DatePart::Day => return format!("CAST({moment} AS date)"),
+    };
+    format!("EXTRACT({field} FROM {moment})::int")
 }

@@ -48,6 +48,8 @@ pub struct Rules {
     pub strings_adopt_types: bool,
     /// It refuses a query whose operators or functions do not suit the types of their columns.
     pub checks_types: bool,
+    /// `TRUE` and `FALSE` are the numbers 1 and 0.
+    pub truths_are_numbers: bool,
     pub like_ignores_case: bool,
     /// The escape character of a `LIKE` that has no `ESCAPE`.
     pub like_escape: Option<char>,

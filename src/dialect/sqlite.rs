@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use super::{Case, Dialect, ErrorKind, Rules, enclose};
+use super::{Case, DatePart, Dialect, ErrorKind, Operation, Rules, enclose};
 
 /// SQLite's keywords that can never be a bare name.
 const RESERVED: &str = "add all alter and as autoincrement between case check collate \
@@ -41,6 +41,7 @@ static RULES: LazyLock<Rules> = LazyLock::new(|| Rules {
     typed_strings: false,
     strings_adopt_types: false,
     checks_types: false,
+    truths_are_numbers: true,
     like_ignores_case: true,
     like_escape: None,
     implicit_recursion: true,
@@ -93,5 +94,69 @@ impl Dialect for Sqlite {
 
     fn error_kind(&self, message: &str) -> ErrorKind {
         if message.contains("collation") { ErrorKind::Columns } else { ErrorKind::Wording }
+    }
+
+    fn compute(&self, operation: Operation) -> String {
+        match operation {
+            Operation::Moment { column, .. } => column.to_owned(),
+            Operation::FromUnix { seconds, time } => {
+                format!("{}({seconds}, 'unixepoch')", if time { "datetime" } else { "date" })
+            }
+            Operation::FromDigits { digits, offsets } => {
+                let part =
+                    |at: usize, width| format!("substr({digits}, {}, {width})", offsets[at] + 1);
+                format!("date({} || '-' || {} || '-' || {})", part(0, 4), part(1, 2), part(2, 2))
+            }
+            Operation::FromParts(parts) => {
+                format!("date(printf('%04d-%02d-%02d', {}))", parts.join(", "))
+            }
+            Operation::Today => "CURRENT_DATE".to_owned(),
+            Operation::Part(part, moment) => date_part(part, moment),
+            // A Julian day is too coarse a float to count seconds by.
+            Operation::Elapsed { from, to, unit } if unit < DAY => {
+                divided(format!("unixepoch({to}) - unixepoch({from})"), unit)
+            }
+            Operation::Elapsed { from, to, unit } => {
+                divided(format!("julianday({to}) - julianday({from})"), unit / DAY)
+            }
+            Operation::Age { birth, at } => {
+                format!("(strftime('%Y%m%d', {at}) - strftime('%Y%m%d', {birth})) / 10000")
+            }
+            Operation::Number { text, whole, .. } => {
+                format!("CAST({text} AS {})", if whole { "INTEGER" } else { "REAL" })
+            }
+            Operation::Field { json, keys, pure, .. } => {
+                let is_plain = |key: &str| key.chars().all(|it| it.is_alphanumeric() || it == '_');
+                let step = |key: &String| {
+                    if is_plain(key) { format!(".{key}") } else { format!(".\"{key}\"") }
+                };
+                let path = self.text(&format!("${}", keys.iter().map(step).collect::<String>()));
+                let field = format!("json_extract({json}, {path})");
+                if pure { field } else { format!("CASE WHEN json_valid({json}) THEN {field} END") }
+            }
+        }
+    }
+}
+
+const DAY: f64 = 86_400.0;
+
+fn divided(difference: String, by: f64) -> String {
+    if by == 1.0 { difference } else { format!("({difference}) / {by:?}") }
+}
+
+fn date_part(part: DatePart, moment: &str) -> String {
+    let number = |code: char| format!("CAST(strftime('%{code}', {moment}) AS INTEGER)");
+    match part {
+        DatePart::Year => number('Y'),
+        DatePart::Quarter => format!("({} + 2) / 3", number('m')),
+        DatePart::Month => number('m'),
+        // A week belongs to the year of its Thursday.
+        DatePart::Week => format!("(strftime('%j', {moment}, '-3 days', 'weekday 4') + 6) / 7"),
+        DatePart::DayOfMonth => number('d'),
+        DatePart::Weekday => number('w'),
+        DatePart::Hour => number('H'),
+        DatePart::Minute => number('M'),
+        DatePart::YearMonth => format!("strftime('%Y-%m', {moment})"),
+        DatePart::Day => format!("date({moment})"),
     }
 }

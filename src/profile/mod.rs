@@ -13,6 +13,7 @@ use crate::db::{
 };
 
 pub use findings::{DEEPEST, Findings};
+pub use keys::type_column;
 pub use labels::labels;
 pub use likeness::Likeness;
 pub use summary::{Kind, Summary, is_date};

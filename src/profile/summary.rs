@@ -152,6 +152,10 @@ impl Summary {
         self.rows - self.nulls
     }
 
+    pub fn is_nearly_unique(&self) -> bool {
+        self.present() > 1 && self.distinct * 10 >= self.present() * 9
+    }
+
     /// No sampled value occurs twice.
     pub fn all_distinct(&self) -> bool {
         self.distinct == self.present()

@@ -66,6 +66,15 @@ impl Catalog {
         if table.on_path { name } else { format!("{}.{name}", self.dialect.quote(&table.schema)) }
     }
 
+    /// A column as SQL, after its table's name.
+    pub fn column_sql(&self, table: usize, column: usize) -> String {
+        format!(
+            "{}.{}",
+            self.table_sql(table),
+            self.dialect.quote(&self.tables[table].columns[column])
+        )
+    }
+
     /// The table that `name` or `schema.name` means.
     pub(super) fn table_named(&self, schema: Option<&str>, name: &str) -> Option<usize> {
         self.tables.iter().position(|table| self.is_named(table, schema, name))

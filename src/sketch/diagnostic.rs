@@ -18,6 +18,8 @@ pub struct Diagnostic {
     pub span: Span,
     /// The way out.
     pub hint: Option<String>,
+    /// Text that mends the mistake, in place of `span`.
+    pub fix: Option<String>,
 }
 
 pub(super) type Result<T> = std::result::Result<T, Diagnostic>;
@@ -27,7 +29,7 @@ const CONTEXT: usize = 60;
 
 impl Diagnostic {
     pub(crate) fn new(message: impl Into<String>, span: Span) -> Self {
-        Self { message: abridged(message.into()), span, hint: None }
+        Self { message: abridged(message.into()), span, hint: None, fix: None }
     }
 
     pub(crate) fn hint(self, hint: impl Into<String>) -> Self {

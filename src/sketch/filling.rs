@@ -1,6 +1,6 @@
 //! What goes into a sketch's holes, and the text that comes out.
 
-use super::{HoleId, Literal, SourceId, Span};
+use super::{Bound, HoleId, Literal, Rewrite, SourceId, Span};
 
 /// One use of a table in a join.
 #[derive(Clone, Debug, PartialEq)]
@@ -35,6 +35,24 @@ pub enum ColumnFill {
     Output { source: SourceId, index: usize },
 }
 
+impl ColumnFill {
+    pub fn source(&self) -> SourceId {
+        let (Self::Column { source, .. } | Self::Output { source, .. }) = self;
+        *source
+    }
+}
+
+/// An expression that is written in place of a hole's column.
+#[derive(Clone, Debug, PartialEq)]
+pub struct TermFill {
+    pub hole: HoleId,
+    pub bound: Bound,
+    /// It is true or false.
+    pub is_test: bool,
+    /// The column stays as it is outside `WHERE`.
+    pub only_filters: bool,
+}
+
 /// Fillings for some or all of a sketch's holes.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Filling {
@@ -43,6 +61,11 @@ pub struct Filling {
     /// One for each of `Sketch::holes`, as is `values`.
     pub columns: Vec<Option<ColumnFill>>,
     pub values: Vec<Option<Literal>>,
+    /// Of two for one hole, the later stands.
+    pub terms: Vec<TermFill>,
+    /// Constants to respell: the place of each, the hole beside it, and what to write.
+    pub spellings: Vec<(Span, HoleId, Literal)>,
+    pub rewrites: Vec<Rewrite>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -54,6 +54,18 @@ impl Token {
     }
 }
 
+/// The positions of the tokens that no bracket or `CASE` holds, an opening one included.
+pub fn outermost(tokens: &[Token]) -> Vec<usize> {
+    let mut depth = 0usize;
+    let is_outer = |&at: &usize| {
+        let before = depth;
+        depth += usize::from(tokens[at].is_any(&["(", "[", "case"]));
+        depth = depth.saturating_sub(usize::from(tokens[at].is_any(&[")", "]", "end"])));
+        before == 0
+    };
+    (0..tokens.len()).filter(is_outer).collect()
+}
+
 /// A symbol comes before any shorter one that it starts with, so the first match is the longest.
 const SYMBOLS: &[&str] = &[
     "!~~*", "->>", "#>>", "!~*", "!~~", "~~*", "<->", "||/", "<=", ">=", "<>", "!=", "==", "||",

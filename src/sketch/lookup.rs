@@ -1,6 +1,6 @@
 //! Finds a sketch's holes and sources.
 
-use super::{HoleId, HoleKind, Operand, Sketch, SourceId};
+use super::{HoleId, HoleKind, LinkKind, Literal, Operand, Operator, Sketch, SourceId, Span, Use};
 
 impl Sketch {
     pub fn hole_ids(&self) -> impl Iterator<Item = HoleId> + Clone + use<> {
@@ -26,6 +26,33 @@ impl Sketch {
 
     pub fn source_named(&self, name: &str) -> Option<SourceId> {
         self.source_of(self.hole_named(name, HoleKind::Table)?)
+    }
+
+    /// The constants that a hole is compared with, each with its operator and its place.
+    pub fn constants(
+        &self,
+        hole: HoleId,
+    ) -> impl Iterator<Item = (Operator, &Literal, &Span)> + Clone {
+        self.holes[hole.0].uses.iter().filter_map(|usage| match usage {
+            Use::Compared(operator, literal, span) => Some((*operator, literal, span)),
+            _ => None,
+        })
+    }
+
+    /// Whether the constant at this place is `TRUE` or `FALSE`, which count as 1 and 0.
+    pub fn is_truth(&self, span: &Span) -> bool {
+        self.text[span.clone()].starts_with(['t', 'T', 'f', 'F'])
+    }
+
+    pub fn is_joined_on(&self, hole: HoleId) -> bool {
+        self.links
+            .iter()
+            .any(|link| link.kind == LinkKind::Join && link.sides.contains(&Operand::Hole(hole)))
+    }
+
+    /// Whether a CTE has this name, so that it would not mean the table.
+    pub fn hides(&self, table: &str) -> bool {
+        self.plan.cte_names.iter().any(|name| name.eq_ignore_ascii_case(table))
     }
 
     /// The name of a source's table hole, if it has one.

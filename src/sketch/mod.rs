@@ -7,6 +7,8 @@
 mod catalog;
 mod diagnostic;
 mod filling;
+mod foreign;
+mod formula;
 mod highlight;
 mod lexer;
 mod limits;
@@ -16,14 +18,17 @@ mod pattern;
 mod plan;
 mod render;
 mod resolve;
+mod rewrite;
 mod syntax;
 #[cfg(test)]
 mod tests;
 
 pub use catalog::{Catalog, CatalogTable, Comparing, Loosely};
 pub use diagnostic::{Diagnostic, Span};
-pub use filling::{ColumnFill, Filling, JoinFill, Rendered, TableUse};
+pub use filling::{ColumnFill, Filling, JoinFill, Rendered, TableUse, TermFill};
+pub use formula::{Binding, Formula};
 pub use highlight::{Highlight, highlight};
+pub use rewrite::{Bound, Rewrite};
 
 pub use crate::dialect::Literal;
 pub use model::*;
@@ -38,7 +43,7 @@ impl Sketch {
         let (comments, tokens): (Vec<_>, Vec<_>) = tokens.partition(|t| t.kind == Kind::Comment);
         let closes = limits::check_tokens(text, &tokens)?;
         let statement = syntax::parse(text, &tokens, &closes, catalog.rules())?;
-        resolve::resolve(text, &tokens, &comments, &statement, catalog)
+        resolve::resolve(text, &tokens, &comments, &closes, &statement, catalog)
     }
 
     /// SQL that runs, in the user's layout. Every hole must be filled and every join complete.
@@ -62,6 +67,17 @@ impl Sketch {
         let before = self.text[..constant.start].trim_end().strip_suffix('(');
         before.is_some_and(|before| before.trim_end().to_lowercase().ends_with("cast"))
             || self.text[constant.end..].trim_start().starts_with("::")
+    }
+
+    /// A query for the number of rows that a table hole joins and its `WHERE` lets through. None
+    /// unless the hole is the whole `FROM` of a query that stands by itself.
+    pub fn count_rows(
+        &self,
+        source: SourceId,
+        filling: &Filling,
+        catalog: &Catalog,
+    ) -> Option<String> {
+        Writer::new(self, filling, catalog, Form::Sql).count_rows(source)
     }
 
     /// A query whose one column is the values that a soft constraint speaks of: its subject over

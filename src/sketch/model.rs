@@ -29,7 +29,7 @@ pub struct Sketch {
 pub enum HoleKind {
     /// One table, or a tree of inner joins.
     Table,
-    /// One column.
+    /// A column, or an expression over columns.
     Column,
     /// A constant, from the column that it is compared with.
     Value,
@@ -127,6 +127,8 @@ pub enum Use {
     /// `LIKE`, `ILIKE`, `GLOB` or `REGEXP`, as a regex that carries its own anchors.
     Pattern(String),
     NullTested,
+    /// By itself as a condition, as in `WHERE ??active`.
+    Condition,
     /// In arithmetic, or the argument of a function of numbers.
     Number,
     /// The argument of a function of text, or beside `||`.
@@ -176,6 +178,7 @@ pub struct Relation {
     pub distinct: bool,
     /// Its query has a `WHERE` or `HAVING`.
     pub filtered: bool,
+    pub has_having: bool,
     /// Its query only filters another: under `IN` or `EXISTS`, or after `EXCEPT` or `INTERSECT`.
     pub filters: bool,
 }

@@ -2,7 +2,7 @@
 //! each name there refers to. `resolve` writes it and `render` reads it.
 
 use super::syntax::Level;
-use super::{ColumnFill, HoleId, Operand, SourceId, Span};
+use super::{Binding, ColumnFill, HoleId, Operand, SourceId, Span};
 
 /// Scopes, entries, sites, derived tables and references are known by their positions here.
 #[derive(Clone, Debug, Default)]
@@ -21,6 +21,28 @@ pub struct Plan {
     pub subjects: Vec<(usize, Level)>,
     pub cte_names: Vec<String>,
     pub operations: Vec<Operation>,
+    pub calls: Vec<CallSite>,
+}
+
+/// A call of a function.
+#[derive(Clone, Debug)]
+pub struct CallSite {
+    /// In lower case.
+    pub name: String,
+    pub span: Span,
+    pub arguments: Vec<Span>,
+    /// For a plain `SUM`, `COUNT`, `AVG`, `MIN` or `MAX`, the scope whose rows it takes.
+    pub aggregates: Option<usize>,
+}
+
+/// One of the conditions of a `WHERE` that must all hold.
+#[derive(Clone, Debug)]
+pub struct Conjunct {
+    pub span: Span,
+    /// It needs brackets beside an `AND`.
+    pub is_or: bool,
+    /// It has `IS NULL` in it.
+    pub tests_null: bool,
 }
 
 /// An expression, or one side of its `AND` or `OR`.
@@ -52,6 +74,16 @@ pub enum Change {
     /// A derived table with no alias, by its entry.
     Unnamed(usize),
     Reference(usize),
+    /// The `WHERE` clause of this scope, with its keyword.
+    Filter(usize),
+    /// The last key of this scope's `GROUP BY`.
+    LastKey(usize),
+    /// The call at this position in `Plan::calls`.
+    Aggregate(usize),
+    /// A constant that a hole is compared with.
+    Constant,
+    /// This reference, with `= TRUE` or `= FALSE` after it.
+    Truth(usize, bool),
     /// Left out of SQL: soft constraints, and a semicolon.
     Aside,
     /// A bracket that holds this site alone; `true` if SQL never needs it.
@@ -80,6 +112,12 @@ pub struct Scope {
     pub from: Option<Span>,
     pub implied: Option<usize>,
     pub filter: Option<Span>,
+    pub conjuncts: Vec<Conjunct>,
+    /// It has a `GROUP BY` to which a key can be added.
+    pub has_plain_groups: bool,
+    pub has_star: bool,
+    /// The items of its select list that have no alias.
+    pub unnamed: Vec<Span>,
     /// The aliases of its select list.
     pub aliases: Vec<String>,
     /// The items that the engine names by itself, each with that name if it is known.
@@ -197,6 +235,8 @@ pub struct Reference {
     /// The hole whose filling it shows.
     pub hole: Option<HoleId>,
     pub target: Target,
+    /// The loosest expression that can stand here without brackets.
+    pub room: Binding,
 }
 
 #[derive(Clone, Debug)]

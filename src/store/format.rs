@@ -10,9 +10,10 @@ use serde::{Deserialize, Serialize};
 
 use super::{Saved, Work};
 use crate::atomic::{self, Readers};
-use crate::synth::Answer;
+use crate::synth::{Answer, Claim};
 
-const VERSION: i64 = 1;
+/// Version 2 adds the claims of terms, constants and changes.
+const VERSION: i64 = 2;
 const MAX_MEGABYTES: u64 = 8;
 
 #[derive(Serialize, Deserialize)]
@@ -51,8 +52,10 @@ pub(super) fn write_text(path: &Path, text: &str) -> io::Result<()> {
 }
 
 pub(super) fn print(saved: &Saved) -> Result<String, toml::ser::Error> {
+    // Work that needs no more than version 1 keeps its text, and so its one place in the history.
+    let mut claims = saved.work.answers.iter().flat_map(|answer| &answer.claims);
     toml::to_string(&Document {
-        version: VERSION,
+        version: if claims.any(Claim::goes_beyond_columns) { VERSION } else { 1 },
         database: saved.database.clone(),
         time: saved.time.map(|time| time.to_string()),
         sketch: saved.work.sketch.clone(),
@@ -72,7 +75,7 @@ pub(super) fn parse(text: &str) -> Result<Saved, Unreadable> {
         Unreadable::Damaged(format!("line {line}: {}", error.message().trim()))
     };
     match toml::from_str::<Header>(text).map_err(damaged)?.version {
-        VERSION => {}
+        1..=VERSION => {}
         newer if newer > VERSION => return Err(Unreadable::Newer(newer)),
         other => return Err(Unreadable::Damaged(format!("there is no version {other}"))),
     }

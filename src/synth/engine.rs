@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use super::answers::Claim;
 use super::query::Context;
 use super::session::Session;
 use super::solver::Error;
 use super::world::{Settings, World};
-use crate::db::{self, Cancel, Database, Rows, Source};
+use crate::db::{self, Cancel, ColumnId, Database, Rows, Source};
 use crate::profile::Profile;
 use crate::sketch::{Catalog, Diagnostic, Sketch};
 
@@ -45,8 +46,34 @@ impl Engine {
         &self.world.catalog
     }
 
+    /// The columns that a term's SQL reads.
+    pub(crate) fn columns_in(&self, sql: &str) -> Vec<ColumnId> {
+        self.world.columns_in(sql)
+    }
+
+    /// A query for a term's values, beside the labels of their rows and the columns that it reads.
+    pub(crate) fn term_rows(&self, claim: &Claim) -> Option<String> {
+        let (world, Claim::Term { hole, sql, table, .. }) = (&self.world, claim) else {
+            return None;
+        };
+        let (table, read) = (world.schema().table_named(table)?, world.columns_in(sql));
+        let from = world.joined_sql(table, &world.other_tables(&read, table))?;
+        let columns = world.schema().table(table).columns.iter();
+        let labels = columns.filter(|&&it| world.traits[it].label && !read.contains(&it));
+        let shown: Vec<_> = read.iter().chain(labels).map(|&it| world.column_sql(it)).collect();
+        Some(format!(
+            "SELECT {sql} AS {}, {} FROM {from}",
+            world.catalog.dialect.quote(hole),
+            shown.join(", ")
+        ))
+    }
+
     /// Reads a sketch. This is quick: the work begins with [`Session::step`].
     pub fn start(&self, sketch: &str) -> Result<Session, Diagnostic> {
-        Ok(Session::new(Context::new(self.world.clone(), Sketch::parse(sketch, self.catalog())?)))
+        Ok(Session::new(Context::new(
+            self.world.clone(),
+            Sketch::parse(sketch, self.catalog())?,
+            &[],
+        )))
     }
 }

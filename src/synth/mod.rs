@@ -1,6 +1,6 @@
 //! From a sketch to its query. The modules are layers, each of which uses only those before it:
-//! `world`, `query`, `answers`, `model`, `search`, `ask`, `check`, `view`, `solver`, `session`, `engine`,
-//! `fit`.
+//! `world`, `terms`, `query`, `answers`, `step`, `model`, `search`, `ask`, `details`, `check`, `view`,
+//! `solver`, `session`, `engine`, `fit`.
 
 /// Lets ids index the vectors that hold one item for each.
 macro_rules! index_by {
@@ -26,6 +26,7 @@ macro_rules! index_by {
 mod answers;
 mod ask;
 mod check;
+mod details;
 mod engine;
 pub mod fit;
 mod model;
@@ -33,13 +34,16 @@ mod query;
 mod search;
 mod session;
 mod solver;
+mod step;
+mod terms;
 mod view;
 mod world;
 
 pub use answers::{Answer, Claim, TableRef};
-pub use check::{DeadEnd, HintScore, Review, Warning};
+pub use check::{HintScore, Review, Warning};
 pub use engine::Engine;
+pub use query::ChangeKind;
 pub use session::Session;
 pub use solver::Error;
-pub use view::step::*;
+pub use step::*;
 pub use world::{Settings, Strategy};

@@ -5,14 +5,16 @@ use std::sync::Arc;
 
 use super::answers::{self, Answer, Assertion, Claim, Ledger, Sorted, with_premises};
 use super::check::{Review, review};
+use super::details::{constants, respellings};
 use super::model::expectations;
 use super::query::{Context, Refinement};
 use super::search::offers;
 use super::solver::{Error, Solver, State};
-use super::view::step::{Alternative, HoleView, Step};
-use super::view::value_alternative;
+use super::step::{Alternative, HoleView, Step};
+use super::terms::Claimed;
+use super::view::{typed, value_alternative};
 use crate::db::{Cancel, ColumnId, Test};
-use crate::sketch::{HoleId, HoleKind, Sketch};
+use crate::sketch::{Diagnostic, HoleId, HoleKind, Sketch};
 
 /// One dialogue, from a sketch to its query.
 ///
@@ -22,13 +24,30 @@ pub struct Session {
     solver: Solver,
     answers: Vec<Answer>,
     undone: Vec<Answer>,
+    /// The expressions that answers have named and that were not on offer.
+    claimed: Vec<Claimed>,
 }
 
 impl Session {
     pub(super) fn new(context: Context) -> Self {
         let evidence = context.world.settings.strategy.evidence();
         let solver = Solver::new(Arc::new(context), evidence);
-        Self { solver, answers: Vec::new(), undone: Vec::new() }
+        Self { solver, answers: Vec::new(), undone: Vec::new(), claimed: Vec::new() }
+    }
+
+    /// Makes terms of the expressions that claims name, where they are not terms already.
+    fn admit<'a>(&mut self, claims: impl IntoIterator<Item = &'a Claim>) {
+        let (context, known) = (self.solver.context.clone(), self.claimed.len());
+        for claimed in claims.into_iter().filter_map(|claim| context.claimed(claim)) {
+            if context.terms.offered(&claimed).is_none() && !self.claimed.contains(&claimed) {
+                self.claimed.push(claimed);
+            }
+        }
+        if self.claimed.len() > known {
+            let context =
+                Context::new(context.world.clone(), context.sketch.clone(), &self.claimed);
+            self.solver = Self::new(context).solver;
+        }
     }
 
     fn context(&self) -> &Context {
@@ -94,10 +113,14 @@ impl Session {
         self.record(Some(Answer { yes: false, claims }))
     }
 
-    /// Settles a hole outright, in place of whatever it was settled as before.
+    /// Settles a hole outright, in place of whatever it was settled as before, or takes an offer.
     pub fn choose(&mut self, alternative: &Alternative) -> bool {
         let Some(first) = alternative.claims.first() else { return false };
-        let mut before = self.reopened(first.hole());
+        self.admit(&alternative.claims);
+        let mut before = match first.is_detail() {
+            true => answers::make_way(&self.answers, first),
+            false => self.reopened(first.hole()),
+        };
         let fits = |before: &[Answer]| {
             let answers =
                 [before, &[Answer { yes: true, claims: alternative.claims.clone() }]].concat();
@@ -105,7 +128,11 @@ impl Session {
             (sorted.kept.last() == answers.last()).then_some(sorted.kept)
         };
         // A column from outside a finished join opens the join again.
-        if let (None, Claim::Column { within: Some(join), .. }) = (fits(&before), first) {
+        if let (
+            None,
+            Claim::Column { within: Some(join), .. } | Claim::Term { within: Some(join), .. },
+        ) = (fits(&before), first)
+        {
             before = answers::unfinish(&before, join);
         }
         let Some(mut answers) = fits(&before) else { return false };
@@ -153,6 +180,7 @@ impl Session {
     /// Replaces the answers with those of an earlier session on the same sketch. Returns the
     /// answers, or the parts of them, that do not apply, as after a change of schema.
     pub fn restore(&mut self, answers: &[Answer]) -> Vec<Answer> {
+        self.admit(answers.iter().flat_map(|answer| &answer.claims));
         let sorted = Ledger::replay(self.context(), answers).1;
         (self.answers, self.undone) = (sorted.kept, Vec::new());
         sorted.dropped
@@ -179,6 +207,7 @@ impl Session {
     }
 
     /// The ways to settle a hole, likeliest first. For a table hole each is a whole join.
+    /// For a constant, named as it is written in the sketch, they are its column's values.
     pub fn alternatives(&mut self, hole: &str, cancel: &Cancel) -> Result<Vec<Alternative>, Error> {
         let state = self.solver.state(&self.reopened(hole), cancel)?;
         let (model, sketch) = (&state.model, self.sketch());
@@ -190,8 +219,34 @@ impl Session {
             let offers = offers(model, &state.ledger, hole, cancel)?.into_iter();
             offers.map(|offer| value_alternative(model, offer)).collect()
         } else {
-            Vec::new()
+            // The constant may be in the open question, with its column.
+            let mut query = state.ledger.accepted.with(&state.asked, model);
+            query.details.clear();
+            let constant = constants(model, &query).into_iter().find(|it| it.written == hole);
+            let spellings = constant.map(|it| respellings(model, &it, true, cancel)).transpose()?;
+            let premises = model.claims(&state.asked);
+            let with_column = |mut it: Alternative| {
+                let is_premise =
+                    |claim: &&Claim| !claim.is_detail() && claim.hole() == it.claims[0].hole();
+                it.claims = premises.iter().filter(is_premise).chain(&it.claims).cloned().collect();
+                it
+            };
+            spellings.into_iter().flatten().map(|it| with_column(it.alternative(model))).collect()
         })
+    }
+
+    /// Checks an expression over the database's columns as a way to settle a column hole, for
+    /// [`choose`](Self::choose). A mistake in it gives [`Error::Sketch`], with its place in `text`.
+    pub fn expression(&self, hole: &str, text: &str) -> Result<Alternative, Error> {
+        let context = self.context();
+        let id = self
+            .sketch()
+            .hole_named(hole, HoleKind::Column)
+            .filter(|_| context.world.settings.goes_beyond_columns());
+        let id = id.ok_or_else(|| {
+            Diagnostic::new(format!("??{hole} takes no expression here"), 0..text.len())
+        })?;
+        Ok(typed(context, &self.accepted(), id, text)??)
     }
 
     /// The likeliest query as things stand. Nobody has confirmed it.
@@ -224,14 +279,14 @@ impl Session {
     pub fn review(&mut self, cancel: &Cancel) -> Result<Review, Error> {
         let state = self.state(cancel)?;
         let Step::Done(_) = &state.step else { return Ok(Review::default()) };
-        Ok(review(&state.model, &state.ledger.accepted, cancel)?)
+        Ok(review(&state.proposer(cancel), &state.ledger.accepted)?)
     }
 
     /// Like [`review`](Self::review), for the query that [`best`](Self::best) gives.
     pub fn review_best(&mut self, cancel: &Cancel) -> Result<Review, Error> {
         let state = self.state(cancel)?;
         let Some(query) = state.likeliest(&[], cancel)? else { return Ok(Review::default()) };
-        Ok(review(&state.model, &query, cancel)?)
+        Ok(review(&state.proposer(cancel), &query)?)
     }
 
     /// What the sketch's constants and hints expect of a hole's values, to mark rows that match.

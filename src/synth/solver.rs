@@ -7,11 +7,12 @@ use std::sync::Arc;
 use super::answers::{Answer, Assertion, Ledger};
 use super::ask::{self, Draft};
 use super::check::{self, Failure};
+use super::details::{Memory, Proposal, Proposer};
 use super::model::{Evidence, Model};
 use super::query::{Completion, Context, Refinement};
 use super::search::{Posterior, Space, explore, offers, open_value};
+use super::step::Step;
 use super::view::Presenter;
-use super::view::step::Step;
 use crate::db::{self, Cancel};
 use crate::profile::DEEPEST;
 use crate::sketch::Diagnostic;
@@ -42,6 +43,7 @@ pub struct State {
     /// The lines of the step, if it is a question.
     pub asked: Vec<Assertion>,
     pub step: Step,
+    memory: Arc<Memory>,
 }
 
 /// What would stand if all of a completion were accepted.
@@ -106,11 +108,16 @@ fn ask_what_runs(
     Ok(ask::next(model, ledger, posterior, space))
 }
 
+fn assertions(proposed: &[Proposal]) -> Vec<Assertion> {
+    proposed.iter().map(|proposal| Assertion::Detail(proposal.detail.clone())).collect()
+}
+
 impl State {
     fn new(
         model: Arc<Model>,
         ledger: Ledger,
         answers: &[Answer],
+        memory: Arc<Memory>,
         cancel: &Cancel,
     ) -> Result<Self, Error> {
         let (accepted, (mut posterior, space)) =
@@ -123,6 +130,15 @@ impl State {
             posterior = Posterior::of_values(settled, &offers(&model, &ledger, *hole, cancel)?);
             asked = ask::next(&model, &ledger, &posterior, &space);
         }
+        let proposer = Proposer { model: &model, ledger: &ledger, memory: &memory, cancel };
+        let is_stuck = posterior.completions.is_empty();
+        let proposed = if is_stuck {
+            Vec::new()
+        } else {
+            proposer.to_ask(&accepted.with(&asked, &model), !asked.is_empty())?
+        };
+        asked.extend(assertions(&proposed));
+        let last = proposer.is_settled(&accepted.with(&asked, &model))?;
         let presenter = Presenter { model: &model, ledger: &ledger, posterior: &posterior };
         let (step, mistake) = match (posterior.completions.first(), value) {
             (None, Some((hole, _))) => {
@@ -134,15 +150,20 @@ impl State {
             }
             (Some(likeliest), _) if answers.is_empty() => {
                 let mistake = check::early_mistake(&model, accepting(&model, accepted, likeliest))?;
-                (Step::Question(presenter.question(&asked)), mistake)
+                (Step::Question(presenter.question(&asked, &proposed, last)), mistake)
             }
-            _ => (Step::Question(presenter.question(&asked)), None),
+            _ => (Step::Question(presenter.question(&asked, &proposed, last)), None),
         };
-        mistake.map_or(Ok(Self { model, ledger, posterior, asked, step }), |it| Err(it.into()))
+        mistake
+            .map_or(Ok(Self { model, ledger, posterior, asked, step, memory }), |it| Err(it.into()))
     }
 
     pub fn presenter(&self) -> Presenter<'_> {
         Presenter { model: &self.model, ledger: &self.ledger, posterior: &self.posterior }
+    }
+
+    pub fn proposer<'a>(&'a self, cancel: &'a Cancel) -> Proposer<'a> {
+        Proposer { model: &self.model, ledger: &self.ledger, memory: &self.memory, cancel }
     }
 
     /// The likeliest query in which `assumed` holds, as if all of it had been accepted.
@@ -152,6 +173,8 @@ impl State {
         cancel: &Cancel,
     ) -> db::Result<Option<Refinement>> {
         let (model, accepted) = (&self.model, &self.ledger.accepted);
+        let details: Vec<_> =
+            assumed.iter().filter(|it| matches!(it, Assertion::Detail(_))).cloned().collect();
         let assumed = accepted.with(assumed, model);
         let found =
             self.posterior.completions.iter().find(|it| it.satisfies(&assumed, model.graph()));
@@ -164,7 +187,8 @@ impl State {
             };
             ledger.accepted.values[hole] = Some(offer.literal);
         }
-        Ok(Some(ledger.accepted))
+        let query = ledger.accepted.with(&details, model);
+        Ok(Some(query.with(&assertions(&self.proposer(cancel).likely(&query)?), model)))
     }
 }
 
@@ -173,13 +197,20 @@ pub struct Solver {
     evidence: Arc<dyn Evidence>,
     /// By the depth of their scans.
     models: Vec<Arc<Model>>,
+    memory: Arc<Memory>,
     /// Most recently used first.
     states: VecDeque<(Vec<Answer>, Arc<State>)>,
 }
 
 impl Solver {
     pub fn new(context: Arc<Context>, evidence: Arc<dyn Evidence>) -> Self {
-        Self { context, evidence, models: Vec::new(), states: VecDeque::new() }
+        Self {
+            context,
+            evidence,
+            models: Vec::new(),
+            memory: Arc::default(),
+            states: VecDeque::new(),
+        }
     }
 
     pub fn known(&self, answers: &[Answer]) -> Option<&Arc<State>> {
@@ -209,7 +240,7 @@ impl Solver {
             None => {
                 let ledger = Ledger::replay(&self.context, answers).0;
                 let model = self.model(ledger.refused.len(), cancel)?;
-                Arc::new(State::new(model, ledger, answers, cancel)?)
+                Arc::new(State::new(model, ledger, answers, self.memory.clone(), cancel)?)
             }
         };
         self.states.push_front((answers.to_vec(), state.clone()));

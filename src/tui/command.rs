@@ -85,7 +85,7 @@ commands! {
         Withdraw "withdraw" "withdraw" "In that list, withdraw one answer and keep the rest",
         Edit "edit" "edit" "Edit the sketch",
         Refine "refine" "write to sketch" "Write what is settled into the sketch",
-        Fix "fix" "fix" "Change the sketch as a warning suggests",
+        Fix "fix" "fix" "Make the change that a warning or the result suggests",
     }
     Viewing {
         Preview "preview" "preview" "Switch between the evidence and the query's rows",

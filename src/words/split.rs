@@ -25,7 +25,17 @@ pub fn words(name: &str) -> Vec<String> {
     words.into_iter().filter(|word| !word.is_empty()).map(singular).collect()
 }
 
-fn singular(word: String) -> String {
+/// The words of a hole's name that say anything of what is meant.
+pub fn name_words(name: &str) -> Vec<String> {
+    const FILLERS: [&str; 9] = ["col", "column", "tbl", "table", "hole", "the", "of", "new", "my"];
+    let mut words = words(name);
+    words.retain(|word| {
+        word.len() > 1 && !word.starts_with(char::is_numeric) && !FILLERS.contains(&word.as_str())
+    });
+    words
+}
+
+pub fn singular(word: String) -> String {
     const ENDINGS: [(&str, &str); 12] = [
         ("ids", "id"),
         ("ovies", "ovie"),

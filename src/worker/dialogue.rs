@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 use super::reply::{Answered, Failure, Replies, Reply, Stepped, doing};
 use crate::db::Cancel;
 use crate::store::Work;
-use crate::synth::{Alternative, Answer, Claim, Engine, Session, Step};
+use crate::synth::{Alternative, Answer, Claim, Engine, Error, Session, Step};
 
 /// Something that the user did to the session, or wants from it.
 pub enum Act {
@@ -19,6 +19,11 @@ pub enum Act {
     Answer(bool),
     RejectLine(Box<Claim>),
     Choose(Box<Alternative>),
+    /// Settles a hole as an expression that the user typed.
+    Type {
+        hole: String,
+        text: String,
+    },
     Undo,
     Redo,
     /// Undo until this many answers are left.
@@ -69,9 +74,12 @@ pub fn serve(
     Ok(())
 }
 
-/// Whether a claim is about a column or a value, and not about a join.
+/// Whether a claim is about a term or a constant, and not about a join.
 pub fn is_filling(claim: &Claim) -> bool {
-    matches!(claim, Claim::Column { .. } | Claim::Output { .. } | Claim::Value { .. })
+    !matches!(
+        claim,
+        Claim::Table { .. } | Claim::Join { .. } | Claim::Size { .. } | Claim::Change { .. }
+    )
 }
 
 /// Gives a new session the earlier answers, and returns those that do not apply.
@@ -102,6 +110,11 @@ impl Dialogue {
                 }
             }
             Act::Choose(alternative) => _ = session.choose(&alternative),
+            Act::Type { hole, text } => match session.expression(&hole, &text) {
+                Ok(alternative) => _ = session.choose(&alternative),
+                Err(Error::Sketch(mistake)) => reply(Reply::Mistyped { hole, text, mistake }),
+                Err(error) => return Err(error.into()),
+            },
             Act::Undo => _ = session.undo(),
             Act::Redo => _ = session.redo(),
         }

@@ -18,6 +18,12 @@ pub enum Reply {
     Best(Option<String>),
     Review(Review),
     Alternatives(Vec<Alternative>),
+    /// The text typed for a hole is no expression that the database takes.
+    Mistyped {
+        hole: String,
+        text: String,
+        mistake: Diagnostic,
+    },
     Page(Page),
     /// How many rows the query being paged has in all.
     Count(u64),

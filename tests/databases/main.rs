@@ -2,11 +2,13 @@
 //! engine's own client reads them, and their warnings.
 #![cfg(unix)]
 
+mod changes;
 mod differential;
 mod keys;
 mod postgresql;
 mod server;
 mod sqlite;
+mod terms;
 #[path = "../engine/user.rs"]
 #[expect(dead_code, reason = "only the judge of questions is needed here")]
 mod user;
@@ -78,8 +80,8 @@ impl Fixture {
         Ok(rows.iter().map(|row| row.join("|")).collect())
     }
 
-    /// Answers as a user who means these fillings (`hole=table.column`, `hole=value`), over as few
-    /// tables as they need. Gives the SQL and its warnings.
+    /// Answers as a user who means these fillings (`hole=table.column`, `hole=value`) and no
+    /// change, over as few tables as they need. Gives the SQL and its warnings.
     fn settle(&self, sketch: &str, meant: &[&str]) -> (String, Vec<Warning>) {
         let mut session = self.engine.start(sketch).unwrap();
         let is_meant = |claim: &Claim| match claim {
@@ -87,7 +89,7 @@ impl Fixture {
                 meant.contains(&&*format!("{hole}={table}.{column}"))
             }
             Claim::Value { hole, value, .. } => meant.contains(&&*format!("{hole}={value}")),
-            _ => true,
+            _ => false,
         };
         let sql = converse(&mut session, |question| question.fillings.iter().all(is_meant));
         let sql = sql.unwrap_or_else(|| panic!("{sketch} does not come to {meant:?}"));

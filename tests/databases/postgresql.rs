@@ -214,7 +214,7 @@ fn no_question_is_about_a_query_that_cannot_run() {
     let failing = fixture.warnings("SELECT 1 / (??id - 1)", &["id=event.id"]);
     assert_eq!(failing, ["The query fails: division by zero."]);
     let mut session = fixture.engine.start("SELECT 1 WHERE ??mood = 'Calm'").unwrap();
-    assert!(session.best(&cancel).unwrap().unwrap().contains("mood = 'Calm'"));
+    assert!(session.best(&cancel).unwrap().unwrap().contains("mood = 'calm'"));
 }
 
 #[test]

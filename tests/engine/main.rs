@@ -1,6 +1,7 @@
 //! The engine, through the library's public interface.
 
 mod answers;
+mod details;
 mod experiment;
 mod paper;
 mod queries;
@@ -90,7 +91,7 @@ fn question(session: &mut Session) -> Question {
 }
 
 /// Plays a user who wants these fillings (`hole=table.column`, `hole=value`) and, for table holes,
-/// these tables (`hole=a,b`), joined in any way. Returns the SQL.
+/// these tables (`hole=a,b`), joined in any way, and no term or change. Returns the SQL.
 fn settle(session: &mut Session, meant: &[&str]) -> String {
     let wanted = |hole: &str| {
         meant
@@ -122,7 +123,7 @@ fn settle(session: &mut Session, meant: &[&str]) -> String {
                 wanted(hole) == format!("{table}.{column}")
             }
             Claim::Value { hole, value, .. } => wanted(hole) == value,
-            other => panic!("{other:?}"),
+            _ => false,
         });
         session.answer(joins_fit && fillings_fit);
     }

@@ -38,9 +38,10 @@ fn a_hint_that_the_join_makes_false() {
 
 #[test]
 fn a_sum_over_repeated_rows() {
+    // A credit belongs in each of its customer's groups, so no change can cure this.
     let found = messages(
-        "SELECT SUM(??credit) WHERE ??placed > '2024-01-01'",
-        &["from=customer,purchase", "credit=customer.credit", "placed=purchase.placed"],
+        "SELECT ??status, SUM(??credit) GROUP BY ??status",
+        &["from=customer,purchase", "credit=customer.credit", "status=purchase.status"],
     );
     assert_eq!(
         found,
@@ -86,14 +87,34 @@ fn counting_a_row_in_several_groups_is_sound() {
 }
 
 #[test]
-fn grouping_by_a_name_that_two_rows_share() {
-    let fixture = Fixture::new(&crate::SHOP.replace("'Cy'", "'Bo'"), icicle::Strategy::Default);
-    let review = fixture
-        .start("SELECT ??customer_name, SUM(??credit) GROUP BY 1")
-        .review_best(&Cancel::new())
-        .unwrap();
+fn an_output_that_is_null_throughout() {
+    let meant = ["from=customer", "name=customer.name", "boss=customer.referrer"];
     assert_eq!(
-        review.warnings[0].message,
-        "customer.name is not unique, so GROUP BY merges different rows of customer."
+        messages("SELECT MAX(??boss) AS top WHERE ??name = 'Ada'", &meant),
+        ["top is NULL in every row of the result."]
     );
+    assert_eq!(messages("SELECT ??name, ??boss WHERE ??name = 'Ada'", &meant), [""; 0]);
+}
+
+#[test]
+fn a_join_that_drops_most_of_the_selected_rows() {
+    let more = "INSERT INTO customer VALUES (4, 'Di', 70, 2, 1), (5, 'Ed', 70, 2, 1);";
+    let fixture = Fixture::new(&format!("{}{more}", crate::SHOP), icicle::Strategy::Default);
+    let mut session = fixture.start("SELECT ??name, ??status WHERE ??credit < 99");
+    settle(
+        &mut session,
+        &[
+            "from=customer,purchase",
+            "name=customer.name",
+            "status=purchase.status",
+            "credit=customer.credit",
+        ],
+    );
+    let warning = session.review(&Cancel::new()).unwrap().warnings.remove(0);
+    assert_eq!(
+        warning.message,
+        "The join drops 3 rows of customer with no purchase; the result goes from 1 row to 4."
+    );
+    assert!(session.choose(&warning.cure.unwrap()));
+    assert_eq!(fixture.rows(&settle(&mut session, &[])), ["Bo|sent", "Cy|-", "Di|-", "Ed|-"]);
 }

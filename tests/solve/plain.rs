@@ -59,11 +59,25 @@ fn a_dead_end_offers_to_take_an_answer_back() {
 #[test]
 fn a_near_constant_is_offered_and_only_taken_on_a_yes() {
     let (shop, sketch) = (Shop::new(), "SELECT name FROM customer WHERE ??city = 'oslo'");
-    let taken = shop.solve(&[sketch], "y\ny\n");
-    assert_has(&taken.stderr, "Write 'Oslo' for 'oslo'?");
+    let taken = shop.solve(&[sketch], "y\n");
+    assert_has(&taken.stderr, "2. 'oslo' is stored as 'Oslo'");
     assert_eq!(taken.stdout, "SELECT name FROM customer WHERE city = 'Oslo'\n");
-    let left = shop.solve(&[sketch], "y\n");
+    let mended = shop.solve(&[sketch], "n 2\ny\ny\n");
+    assert_has(&mended.stderr, "Write 'Oslo' for 'oslo'?");
+    assert_eq!(mended.stdout, taken.stdout);
+    let left = shop.solve(&[sketch], "n 2\ny\n");
     assert_eq!((left.status, left.stdout), (0, taken.stdout.replace("Oslo", "oslo")));
+}
+
+#[test]
+fn an_expression_can_be_typed_for_a_hole() {
+    let typed = "o x\nupper(nosuch)\nupper(city) || item\n".to_owned() + &yeses();
+    let outcome = Shop::new().solve(&["SELECT ??x ORDER BY 1", "--rows", "csv"], &typed);
+    assert_has(&outcome.stderr, "there is no column nosuch");
+    assert_eq!(
+        outcome.stdout.lines().collect::<Vec<_>>(),
+        ["x", "LISBONlamp", "OSLOkettle", "OSLOrug"]
+    );
 }
 
 #[test]
@@ -89,9 +103,9 @@ fn best_asks_nothing_and_rows_come_in_each_format() {
 #[test]
 fn best_warns_and_says_why_nothing_fits() {
     let shop = Shop::new();
-    let warned = shop.solve(&["SELECT name FROM customer WHERE ??city = 'oslo'", "--best"], "");
-    assert_eq!(warned.stdout, "SELECT name FROM customer WHERE city = 'oslo'\n");
-    assert_has(&warned.stderr, "warning: customer.city has no 'oslo'");
+    let warned = shop.solve(&["SELECT name FROM customer WHERE ??city = 'Rome'", "--best"], "");
+    assert_eq!(warned.stdout, "SELECT name FROM customer WHERE city = 'Rome'\n");
+    assert_has(&warned.stderr, "warning: customer.city has no 'Rome'");
     shop.write("empty.csv", "city,name\n,Ada\n");
     let sketch = "SELECT name FROM empty WHERE city = ??v:value";
     let [asked, best] = [&[][..], &["--best"]]

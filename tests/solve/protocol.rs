@@ -93,3 +93,25 @@ fn each_ending_has_its_message_and_status() {
     let review = &best("SELECT name FROM customer WHERE ??city = 'oslo'")[1];
     assert_eq!(review["warnings"][0]["fix"]["text"], "'Oslo'");
 }
+
+#[test]
+fn only_protocol_2_has_terms_constants_and_changes() {
+    let shop = Shop::new();
+    shop.write("t.csv", "first_name,last_name,country,seen\nA,B,USA,2024-01-31 10:00:00\nC,D,Peru,2024-01-02 09:00:00\n");
+    let sketch = "SELECT ??name WHERE ??country = 'United States' AND ??seen <= '2024-01-31'";
+    let heard = |flags: &[&str]| {
+        messages(&shop.run(&[&["solve", "t.csv", sketch, "--json"], flags].concat(), &yeses()))
+    };
+    let [.., last, done, review] = &heard(&["--protocol", "2"])[..] else { panic!() };
+    assert_eq!(last["terms"], json!({"name": {"sql": "t2.first_name || ' ' || t2.last_name"}}));
+    assert_eq!(
+        (&last["constants"], last["columns"].get("name")),
+        (&json!({"'United States'": "'USA'"}), None)
+    );
+    assert_eq!(last["changes"], json!(["compares ??seen by whole days"]));
+    assert_eq!((&last["sql"], &review["warnings"]), (&done["sql"], &json!([])));
+    let [.., last, done, review] = &heard(&[])[..] else { panic!() };
+    assert!(last.get("terms").is_none() && last["columns"].get("name").is_some());
+    assert_has(done["sql"].as_str().unwrap(), "country = 'United States' AND seen <=");
+    assert_eq!(review["warnings"][0]["fix"]["text"], "'USA'");
+}

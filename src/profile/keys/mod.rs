@@ -10,6 +10,7 @@ mod mentions;
 mod names;
 mod orphans;
 mod overlaps;
+mod polymorphic;
 mod prefixes;
 mod single;
 mod survey;
@@ -21,6 +22,7 @@ mod weights;
 use std::collections::{HashMap, HashSet};
 
 use self::identifiers::{Identifier, Naming};
+pub use self::polymorphic::type_column;
 use self::survey::Survey;
 use self::values::Fit;
 use self::weights::WEIGHTS;
@@ -88,6 +90,7 @@ pub(super) fn add(profile: &mut Profile, links: &[String], cancel: &Cancel) -> d
     discount_undeclared(&survey, &mut candidates);
     let unique = unique_columns(&survey, &identifiers, &candidates);
     chains::add(&survey, &mut candidates);
+    polymorphic::add(profile, &mut candidates);
     let overlaps = overlaps::find(&survey, &candidates);
 
     for (table, sets) in unique {

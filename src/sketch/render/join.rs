@@ -93,26 +93,28 @@ impl Writer<'_> {
             true => format!("{}{}", self.line_break(), self.indents[site.scope]),
             false => " ".to_owned(),
         };
-        let mut placed = vec![false; join.tables.len()];
+        let (mut placed, apart) = (vec![false; join.tables.len()], self.set_apart(site));
         match &site.prefix {
             Some((span, count)) => {
                 self.range(span);
                 placed.iter_mut().take(*count).for_each(|placed| *placed = true);
             }
-            None if placed.is_empty() => {}
             None => {
-                self.marked(Some(site.hole), |writer| writer.table(site, 0));
-                placed[0] = true;
+                if let Some(first) = apart.iter().position(|apart| !apart) {
+                    self.marked(Some(site.hole), |writer| writer.table(site, first));
+                    placed[first] = true;
+                }
             }
         }
-        while let Some(next) = self.next_table(site, &placed) {
+        while let Some(next) = self.next_table(site, &placed, &apart) {
             placed[next] = true;
             let is_joined = self.joins_on(site, next, &placed);
             let crossed = !is_joined && join.complete;
             self.write(&format!("{separator}{}JOIN ", if crossed { "CROSS " } else { "" }));
             self.marked(Some(site.hole), |writer| writer.table(site, next));
-            self.on(site, next, &placed);
+            self.on(site, next, &placed, " ON ");
         }
+        self.after_tables(site, &separator);
         if !join.complete {
             if !placed.is_empty() {
                 self.write(&format!("{separator}JOIN "));
@@ -128,8 +130,8 @@ impl Writer<'_> {
     }
 
     /// The first table that has a condition with those placed, or else the first that is left.
-    fn next_table(&self, site: &Site, placed: &[bool]) -> Option<usize> {
-        let mut left = (0..placed.len()).filter(|&table| !placed[table]);
+    pub(super) fn next_table(&self, site: &Site, placed: &[bool], apart: &[bool]) -> Option<usize> {
+        let mut left = (0..placed.len()).filter(|&table| !placed[table] && !apart[table]);
         let joins = |&table: &usize| {
             let mut with = placed.to_vec();
             with[table] = true;
@@ -145,7 +147,7 @@ impl Writer<'_> {
     }
 
     /// The equal columns of a table and those placed before it, the earlier table's first.
-    fn equalities<'s>(
+    pub(super) fn equalities<'s>(
         &'s self,
         site: &Site,
         table: usize,
@@ -156,23 +158,30 @@ impl Writer<'_> {
         pairs.filter(move |[earlier, this]| this.0 == table && placed.get(earlier.0) == Some(&true))
     }
 
-    fn on(&mut self, site: &Site, table: usize, placed: &[bool]) {
-        let join = self.naming.join(site.source);
-        let column = |(of, column): (usize, usize)| {
-            let name = &self.catalog.tables[join.tables[of].table].columns[column];
-            format!("{}.{}", self.quote(&self.naming.alias(site, of)), self.quote(name))
-        };
+    /// A column of one of the site's tables, as SQL.
+    pub(super) fn joined(&self, site: &Site, (of, column): (usize, usize)) -> String {
+        let table = &self.catalog.tables[self.naming.join(site.source).tables[of].table];
+        format!(
+            "{}.{}",
+            self.quote(&self.naming.alias(site, of)),
+            self.quote(&table.columns[column])
+        )
+    }
+
+    /// The conditions that join a table to those placed, the first of them after `word`.
+    pub(super) fn on(&mut self, site: &Site, table: usize, placed: &[bool], mut word: &str) {
+        let (join, column) = (self.naming.join(site.source), |it| self.joined(site, it));
         let equalities = self.equalities(site, table, placed);
         let in_catalog = |(of, column): (usize, usize)| (join.tables[of].table, column);
         let equality = |pair: [_; 2]| self.catalog.equality(pair.map(in_catalog), pair.map(column));
-        let equalities: Vec<_> = equalities.map(equality).collect();
+        let equalities: Vec<_> =
+            equalities.map(equality).chain(self.added_conditions(site, table)).collect();
         // A condition on the first table alone has had no join to go with.
         let is_second = site.prefix.is_none() && placed.iter().filter(|&&is| is).count() == 2;
         let waiting =
             site.conditions.iter().filter(|c| is_second && c.tables.iter().all(|&t| t == 0));
         let conditions: Vec<_> = conditions(site, table, placed).chain(waiting).collect();
         let several = equalities.len() + conditions.len() > 1;
-        let mut word = " ON ";
         for equality in equalities {
             self.write(std::mem::replace(&mut word, " AND "));
             self.marked(Some(site.hole), |writer| writer.write(&equality));
@@ -186,20 +195,21 @@ impl Writer<'_> {
         }
     }
 
-    fn table(&mut self, site: &Site, of: usize) {
+    pub(super) fn table(&mut self, site: &Site, of: usize) {
         if let Some(&entry) = site.pinned.get(of) {
             return self.range(&self.plan.entries[entry].span);
         }
         let index = self.naming.join(site.source).tables[of].table;
         let table = &self.catalog.tables[index];
         let same = |name: &String| self.catalog.rules().same(name, &table.name);
+        let mut name = self.catalog.table_sql(index);
         if table.on_path && self.plan.cte_names.iter().any(same) {
             // The bare name would mean the CTE.
-            self.write(&format!("{}.", self.quote(&table.schema)));
+            name = format!("{}.{name}", self.quote(&table.schema));
         }
-        self.write(&self.catalog.table_sql(index));
-        let alias = self.naming.alias(site, of);
-        if !self.naming.bare[site.scope] && !same(&alias) {
+        let (mirrored, alias) = (self.mirrored(site, of, &name), self.naming.alias(site, of));
+        self.write(mirrored.as_ref().unwrap_or(&name));
+        if mirrored.is_some() || !self.naming.bare[site.scope] && !same(&alias) {
             self.write(&format!(" {}", self.quote(&alias)));
         }
     }

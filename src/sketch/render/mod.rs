@@ -1,11 +1,14 @@
 //! Writes a sketch with its fillings spliced into the user's own text, as SQL or as a refined
 //! sketch. Everything between the splices is copied, so layout and comments are kept.
 
+mod headers;
 mod join;
 mod naming;
 mod operations;
 mod reference;
+mod rewrite;
 mod rows;
+mod term;
 
 use super::lexer::is_name_part;
 use super::plan::*;
@@ -114,6 +117,11 @@ impl<'a> Writer<'a> {
                 }
             }
             Change::Reference(reference) => self.reference(*reference),
+            Change::Filter(scope) => self.filter(*scope, index),
+            Change::LastKey(scope) => self.last_key(*scope, index),
+            Change::Aggregate(call) => self.aggregate(*call, index),
+            Change::Constant => self.constant(index),
+            Change::Truth(reference, truth) => self.truth(*reference, *truth, index),
             Change::Aside if sql => self.leave_out(span),
             Change::Aside => self.inside(index),
             Change::Bracket(site, needless) => {

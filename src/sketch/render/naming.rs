@@ -37,32 +37,39 @@ pub struct Laid {
 }
 
 pub struct Naming<'a> {
-    sketch: &'a Sketch,
-    plan: &'a Plan,
-    catalog: &'a Catalog,
-    filling: &'a Filling,
+    pub sketch: &'a Sketch,
+    pub plan: &'a Plan,
+    pub catalog: &'a Catalog,
+    pub filling: &'a Filling,
     form: Form,
     /// Anything at all is filled.
     pub refined: bool,
     /// For each reference, its column if that is known.
     pub located: Vec<Option<Located>>,
+    /// For each reference that is an output of the query, the name that it is given, if any.
+    pub headers: Vec<Option<String>>,
     /// For each derived table, its columns.
     pub layouts: Vec<Vec<Laid>>,
     /// For each scope, whether its one table needs no alias and its columns no qualifier.
     pub bare: Vec<bool>,
 }
 
-fn source_of(fill: &ColumnFill) -> SourceId {
-    let (ColumnFill::Column { source, .. } | ColumnFill::Output { source, .. }) = fill;
-    *source
-}
-
 impl<'a> Naming<'a> {
     pub fn new(sketch: &'a Sketch, filling: &'a Filling, catalog: &'a Catalog, form: Form) -> Self {
         let plan = &sketch.plan;
         let (located, layouts, bare) = (Vec::new(), Vec::new(), vec![false; plan.scopes.len()]);
-        let mut naming =
-            Self { sketch, plan, catalog, filling, form, refined: false, located, layouts, bare };
+        let mut naming = Self {
+            sketch,
+            plan,
+            catalog,
+            filling,
+            form,
+            refined: false,
+            located,
+            headers: Vec::new(),
+            layouts,
+            bare,
+        };
         naming.refined = filling.columns.iter().any(Option::is_some)
             || filling.values.iter().any(Option::is_some)
             || plan.sites.iter().any(|site| naming.is_refined(site));
@@ -70,6 +77,7 @@ impl<'a> Naming<'a> {
         for derived in 0..plan.derived.len() {
             naming.layouts.push(naming.lay_out(derived));
         }
+        naming.headers = naming.headers();
         if form == Form::Sql {
             naming.find_bare_scopes();
         }
@@ -100,7 +108,7 @@ impl<'a> Naming<'a> {
             _ => return None,
         };
         let mut fill = self.filling.columns.get(reference.hole?.0)?.clone()?;
-        let source = source_of(&fill);
+        let source = fill.source();
         if let ColumnFill::Column { of: of @ None, table, .. } = &mut fill
             && self.is_complete(source)
         {
@@ -265,6 +273,7 @@ impl<'a> Naming<'a> {
                 }
             }
         }
+        self.name_terms(derived, &mut layout);
         self.name_computed(index, &mut layout);
         if self.refined && self.has_clash(derived, &layout) {
             rename_twins(&mut layout);
@@ -300,10 +309,11 @@ impl<'a> Naming<'a> {
     /// Whether a column that may be asked for by name shares that name with another.
     fn has_clash(&self, derived: &Derived, layout: &[Laid]) -> bool {
         let asked_outside = |inner: &Located| {
-            self.located.iter().flatten().any(|other| {
-                other.fill == inner.fill
-                    && matches!(self.plan.entries[other.entry].kind, EntryKind::Derived(_))
-            })
+            !self.filling.terms.is_empty()
+                || self.located.iter().flatten().any(|other| {
+                    other.fill == inner.fill
+                        && matches!(self.plan.entries[other.entry].kind, EntryKind::Derived(_))
+                })
         };
         let mut seen = HashSet::new();
         let names = layout.iter().map(|laid| laid.name.to_lowercase());
@@ -319,15 +329,19 @@ impl<'a> Naming<'a> {
         let plan = self.plan;
         for (scope, outline) in plan.scopes.iter().enumerate() {
             self.bare[scope] = matches!(outline.entries[..], [entry] if self.site_of(entry).is_none_or(
-                |site| site.alias.is_none() && self.join(site.source).tables.len() == 1
+                |site| site.alias.is_none() && self.join(site.source).tables.len() == 1 && !self.is_correlated(site.source)
             ));
         }
-        for (reference, column) in plan.references.iter().zip(&self.located) {
+        for (index, (reference, column)) in plan.references.iter().zip(&self.located).enumerate() {
             let entry = reference.entry(column.as_ref());
             let Some(home) = entry.map(|entry| plan.entries[entry].scope) else { continue };
             let name = column.as_ref().and_then(|column| self.name(column)).unwrap_or_default();
             let is_alias = plan.scopes[home].aliases.iter().any(|a| a.eq_ignore_ascii_case(&name));
-            if home != reference.scope || is_alias || self.may_sort_by_output(reference, &name) {
+            if home != reference.scope
+                || is_alias
+                || self.needs_qualifier(index, &name)
+                || self.may_sort_by_output(reference, &name)
+            {
                 plan.outwards(reference.scope)
                     .take_while(|&scope| scope != home)
                     .chain([home])

@@ -20,10 +20,17 @@ impl Writer<'_> {
                     self.copy(&reference.span);
                 }
             }
-            _ => self.marked(reference.hole, |writer| match writer.replacement(index) {
-                Some(text) => writer.write(&text),
-                None => writer.as_written(&reference.span),
-            }),
+            _ => {
+                self.marked(reference.hole, |writer| {
+                    match writer.term(index).or_else(|| writer.replacement(index)) {
+                        Some(text) => writer.write(&text),
+                        None => writer.as_written(&reference.span),
+                    }
+                });
+                if let Some(header) = &self.naming.headers[index] {
+                    self.write(&format!(" AS {}", self.quote(header)));
+                }
+            }
         }
     }
 
@@ -80,6 +87,7 @@ impl Writer<'_> {
             Operand::Column { source, pinned, column } => {
                 Some((sources[source.0].pinned[pinned].table, column))
             }
+            Operand::Hole(hole) if self.filling.terms.iter().any(|it| it.hole == hole) => None,
             Operand::Hole(hole) => match *self.filling.columns.get(hole.0)?.as_ref()? {
                 ColumnFill::Column { table, column, .. } => Some((table, column)),
                 ColumnFill::Output { source, index } => self
@@ -95,7 +103,7 @@ impl Writer<'_> {
         }
     }
 
-    fn column(&self, column: &Located, scope: usize) -> Option<String> {
+    pub(super) fn column(&self, column: &Located, scope: usize) -> Option<String> {
         Some(self.qualified(column, scope, &self.quote(&self.naming.name(column)?)))
     }
 
@@ -114,6 +122,7 @@ impl Writer<'_> {
         let passed = self.plan.outwards(reference.scope).take_while(|&scope| scope != home);
         let at_risk = reference.qualifier.is_none()
             && (self.naming.may_sort_by_output(reference, &name)
+                || self.naming.is_header(home, &name)
                 || passed
                     .chain([home])
                     .any(|scope| self.naming.adds_column(scope, &name, Some(column.entry))));

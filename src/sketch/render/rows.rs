@@ -46,6 +46,22 @@ impl Writer<'_> {
         Some(self.out.text)
     }
 
+    pub fn count_rows(mut self, source: SourceId) -> Option<String> {
+        let site = self.sketch.lone_site(source)?;
+        let scope = &self.plan.scopes[site.scope];
+        if !scope.withs.is_empty() || self.looks_outside(&scope.span, &scope.span) {
+            return None;
+        }
+        self.write("SELECT COUNT(*) FROM ");
+        self.tables(site, false);
+        let is_filter = |it: &Splice| matches!(it.change, Change::Filter(at) if at == site.scope);
+        if let Some(filter) = self.plan.splices.iter().position(is_filter) {
+            self.write(" ");
+            self.apply(filter);
+        }
+        Some(self.out.text)
+    }
+
     /// The whole `SELECT` with the subject as one more column, which is then taken alone.
     fn projection(&mut self, subject: usize, scope: &Scope) {
         self.write("SELECT icicle_value FROM (");

@@ -215,7 +215,15 @@ impl<'a> Resolver<'a> {
             selected.star = Some(vec![entry]);
             if self.is_site(entry) {
                 let (qualifier, target) = (Some(entry), Target::SiteStar(entry));
-                self.refer(Reference { scope, span, last, qualifier, hole: None, target });
+                self.refer(Reference {
+                    scope,
+                    span,
+                    last,
+                    qualifier,
+                    hole: None,
+                    target,
+                    room: Binding::Loose,
+                });
             }
             return Ok(selected);
         }
@@ -234,7 +242,8 @@ impl<'a> Resolver<'a> {
         };
         let hole = Some(self.member(&wanted, scope, &entries, &[])?);
         let target = Target::TableStar(entries);
-        let reference = Reference { scope, span, last, qualifier: None, hole, target };
+        let reference =
+            Reference { scope, span, last, qualifier: None, hole, target, room: Binding::Loose };
         selected.reference = Some(self.refer(reference));
         selected.star = Some(Vec::new());
         Ok(selected)

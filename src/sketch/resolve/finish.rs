@@ -8,9 +8,14 @@ use super::*;
 impl Resolver<'_> {
     pub(super) fn finish(mut self) -> Sketch {
         self.number_holes();
-        // Of two splices in one place, the one that holds the other is the slot.
+        // Of two splices in one place, this says which holds the other.
         self.plan.splices.sort_by_key(|Splice { span, change }| {
-            (span.start, Reverse(span.end), !matches!(change, Change::Slot { .. }))
+            let depth = match change {
+                Change::Slot { .. } | Change::LastKey(_) => 0,
+                Change::Constant | Change::Aggregate(_) | Change::Truth(..) => 1,
+                _ => 2,
+            };
+            (span.start, Reverse(span.end), depth)
         });
         self.reserved.retain(|name| !name.is_empty());
         self.reserved.sort();

@@ -323,7 +323,8 @@ impl<'a> Resolver<'a> {
         target: Target,
     ) {
         let (span, last) = (self.span(path), self.last(path).span.clone());
-        self.refer(Reference { scope, span, last, qualifier, hole, target });
+        let room = self.room(&span);
+        self.refer(Reference { scope, span, last, qualifier, hole, target, room });
     }
 
     pub(super) fn refer(&mut self, reference: Reference) -> usize {

@@ -1,6 +1,7 @@
 //! From the tree to a `Sketch`: looks up names, works out where each hole may look and how it is
 //! used, and plans the splices that rendering will make.
 
+mod clauses;
 mod derived;
 mod distinct;
 mod finish;
@@ -22,10 +23,13 @@ use super::plan::*;
 use super::syntax::{Expr, Hint, Path, Statement};
 use super::*;
 
+pub use uses::is_aggregate;
+
 pub fn resolve(
     text: &str,
     tokens: &[Token],
     comments: &[Token],
+    closes: &[usize],
     statement: &Statement,
     catalog: &Catalog,
 ) -> Result<Sketch> {
@@ -57,6 +61,7 @@ pub fn resolve(
     resolver.check_values()?;
     resolver.tell_apart()?;
     resolver.plan_text(statement, comments);
+    resolver.plan_calls(closes);
     Ok(resolver.finish())
 }
 

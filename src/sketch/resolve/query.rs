@@ -119,6 +119,7 @@ impl<'a> Resolver<'a> {
         }
         analysed.into_iter().try_for_each(|analysed| self.record_uses(analysed))?;
         self.describe_sources(select, order, scope);
+        self.plan_clauses(select, scope);
         self.hints.extend(select.hints.iter().map(|hint| (scope, hint)));
         Ok(scope)
     }
@@ -186,6 +187,7 @@ impl<'a> Resolver<'a> {
             source.grouped |= !select.group.is_empty();
             source.distinct |= select.distinct;
             source.filtered |= select.filter.is_some() || select.having.is_some();
+            source.has_having |= select.having.is_some();
             source.filters |= self.scopes[scope].setting.filters;
         }
     }
@@ -285,7 +287,15 @@ impl<'a> Resolver<'a> {
             let (span, last) = (self.span(path), token.span.clone());
             let target = Target::Position(position + 1);
             let scope = sides[0];
-            self.refer(Reference { scope, span, last, qualifier: None, hole, target });
+            self.refer(Reference {
+                scope,
+                span,
+                last,
+                qualifier: None,
+                hole,
+                target,
+                room: Binding::Loose,
+            });
         }
         Ok(())
     }

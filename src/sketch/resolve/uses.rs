@@ -36,7 +36,7 @@ fn aggregate(call: &Call) -> Option<Aggregate> {
     }
 }
 
-pub(super) fn is_aggregate(call: &Call) -> bool {
+pub fn is_aggregate(call: &Call) -> bool {
     !call.windowed
         && (aggregate(call).is_some() || call.name == "sum" || lists(OTHER_AGGREGATES, &call.name))
 }
@@ -154,6 +154,9 @@ impl<'a> Resolver<'a> {
             match &terms[other] {
                 Term::Constant(value, span) => {
                     self.add_use(column, Use::Compared(operator, value.clone(), span.clone()));
+                    if column.and_then(Operand::hole).is_some() {
+                        self.plan_constant(span);
+                    }
                     continue;
                 }
                 Term::Value(hole) => self.compared_with(*hole, column),

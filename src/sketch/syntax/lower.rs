@@ -173,6 +173,7 @@ impl Lowering<'_> {
                 self.openings.push(at);
                 return NodeKind::Subquery(self.openings.len() - 1);
             }
+            Value::Boolean(truth) => Some(Literal::Integer((*truth).into())),
             Value::Number(text, _) => number(text, false),
             Value::SingleQuotedString(text) => Some(Literal::Text(text.clone())),
             _ => None,

@@ -68,6 +68,7 @@ fn fill(sketch: &Sketch, claims: &str) -> Filling {
         joins: sketch.sources.iter().map(pinned).collect(),
         columns: vec![None; sketch.holes.len()],
         values: vec![None; sketch.holes.len()],
+        ..Filling::default()
     };
     for (name, claim) in claims.split("; ").filter_map(|claim| claim.split_once(':')) {
         let id = sketch.holes.iter().position(|hole| hole.name == name).expect(name);

@@ -92,6 +92,7 @@ proptest! {
                 joins: vec![JoinFill { tables, equal, complete: true }],
                 columns: vec![Some(column.clone()), None, None],
                 values: vec![None, Some(constant.clone()), None],
+..Filling::default()
             };
             let reread = Sketch::parse(&sketch.to_sketch(&filling, &catalog).text, &catalog).unwrap();
             for sql in [sketch.to_sql(&filling, &catalog), reread.to_sql(&Filling::default(), &catalog)] {

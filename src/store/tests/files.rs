@@ -18,9 +18,20 @@ fn version_1_opens() {
     assert_eq!(answers, [(false, 1), (true, 6)]);
     assert_eq!(saved.work.sketch, "SELECT ??author, ??rank -- café\nWHERE ??city = ??place:value");
     assert_eq!(saved.time.unwrap().to_string(), "2026-01-05T09:30:00Z");
-    // What is written today is still version 1, key for key.
+    // Such work is still written as version 1, key for key.
     let table = |text: &str| text.parse::<toml::Table>().unwrap();
     assert_eq!(table(&format::print(&saved).unwrap()), table(VERSION_1));
+}
+
+#[test]
+fn version_1_becomes_version_2_with_a_claim_that_needs_it() {
+    let text = include_str!("version-2.toml");
+    let (mut old, new) = (format::parse(VERSION_1).unwrap(), format::parse(text).unwrap());
+    assert_eq!(format::print(&new).unwrap().parse::<toml::Table>(), text.parse());
+    old.work.answers.extend(new.work.answers);
+    let printed = format::print(&old).unwrap();
+    assert!(printed.starts_with("version = 2\n"));
+    assert_eq!(format::parse(&printed).unwrap().work, old.work);
 }
 
 #[test]
@@ -83,10 +94,10 @@ fn saving_keeps_the_answers_except_in_a_sql_file() {
 fn saving_over_a_newer_file_sets_it_aside() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("a.toml");
-    fs::write(&path, "version = 2").unwrap();
+    fs::write(&path, "version = 3").unwrap();
     assert!(save_file(&path, &work("a")).unwrap().unwrap().contains("a.toml.set-aside-1"));
     let aside = fs::read_to_string(folder.path().join("a.toml.set-aside-1")).unwrap();
-    assert_eq!((aside.as_str(), open_file(&path).unwrap().work), ("version = 2", work("a")));
+    assert_eq!((aside.as_str(), open_file(&path).unwrap().work), ("version = 3", work("a")));
 }
 
 proptest! {

@@ -156,9 +156,9 @@ fn recording_a_query_again_does_not_overwrite_its_damaged_entry() {
     let (_folder, store) = scratch();
     store.record("shop", &work("a"), "SELECT 1").unwrap();
     let path = listing(&store.entries(), "toml").remove(0);
-    fs::write(&path, "version = 2").unwrap();
+    fs::write(&path, "version = 3").unwrap();
     store.record("shop", &work("a"), "SELECT 1").unwrap();
-    assert_eq!(fs::read_to_string(&path).unwrap(), "version = 2");
+    assert_eq!(fs::read_to_string(&path).unwrap(), "version = 3");
     let History { entries, notes } = store.history();
     assert_eq!((entries.len(), notes.len()), (1, 1));
 }

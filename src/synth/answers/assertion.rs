@@ -1,16 +1,8 @@
 //! A claim as the engine handles it, by id, and what accepting it does to a refinement.
 
-use crate::db::TableId;
-use crate::sketch::{HoleId, Literal, SourceId};
-use crate::synth::query::{Context, Edge, Fill, MOST_USES, Part, Refinement};
+use crate::sketch::{HoleId, Literal, Operand, SourceId};
+use crate::synth::query::{Aliased, Context, Detail, Edge, Fill, MOST_USES, Part, Refinement};
 use crate::synth::world::KeyId;
-
-/// One use of a table. Its alias identifies it from one answer to the next.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Aliased {
-    pub table: TableId,
-    pub alias: String,
-}
 
 /// Each variant is explained at its like in `Claim`.
 #[derive(Clone, Debug, PartialEq)]
@@ -20,6 +12,7 @@ pub enum Assertion {
     Size { source: SourceId, tables: usize, complete: bool },
     Fill { hole: HoleId, fill: Fill, alias: Option<String> },
     Value(HoleId, Literal),
+    Detail(Detail),
 }
 
 impl Assertion {
@@ -37,6 +30,11 @@ impl Assertion {
 /// tables" needs the tables, and so does an alias where `next` uses a table twice.
 pub fn with_premises(assertions: &[Assertion], line: usize, next: &Refinement) -> Vec<Assertion> {
     let Some(assertion) = assertions.get(line) else { return Vec::new() };
+    // A detail is about the query as the other lines leave it.
+    if let Assertion::Detail(_) = assertion {
+        let premises = assertions.iter().filter(|other| !matches!(other, Assertion::Detail(_)));
+        return premises.chain([assertion]).cloned().collect();
+    }
     let repeats = |source: &SourceId| next.parts[*source].tree.repeats() > 0;
     let join = match assertion {
         Assertion::Size { source, .. } => Some(*source),
@@ -81,6 +79,7 @@ impl Refinement {
                     None if part.complete && part.tree.uses(table) == 0 => return None,
                     None => None,
                 };
+                (!part.complete || context.can_read(*term, &part.tree)).then_some(())?;
                 next.fill(*hole, Fill::Term { source: *source, node, term: *term })?;
             }
             Assertion::Fill { hole, fill, .. } => next.fill(*hole, *fill)?,
@@ -90,8 +89,30 @@ impl Refinement {
                 (next.values[*hole].get_or_insert_with(|| literal.clone()) == literal)
                     .then_some(())?;
             }
+            Assertion::Detail(detail) if self.details.contains(detail) => {}
+            Assertion::Detail(detail) => {
+                self.admits(detail, context).then(|| next.details.push(detail.clone()))?;
+            }
         }
         Some(next)
+    }
+
+    /// Whether the term and the tables that a detail is about are there, so that it goes when they do.
+    fn admits(&self, detail: &Detail, context: &Context) -> bool {
+        let fills = context.placed_fills(self);
+        match detail {
+            Detail::Spelling { hole, written, .. } => {
+                context.term_of(Operand::Hole(*hole), &fills).is_some()
+                    && self.details.iter().all(|other| other.respelling(*hole, written).is_none())
+            }
+            Detail::Change(change) => {
+                let source =
+                    context.sketch.source_of(change.hole).or(fills[change.hole].map(Fill::source));
+                source.is_some_and(|source| {
+                    change.tables.iter().all(|it| self.parts[source].node_called(it).is_some())
+                })
+            }
+        }
     }
 
     /// Fills a hole. One that is filled can only be told which use of its table is meant.

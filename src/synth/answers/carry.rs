@@ -37,12 +37,19 @@ pub fn carry_over(answers: &[Answer], old: &Sketch, context: &Context) -> Sorted
             let means_no_more = *complete == yes;
             !(if means_no_more { gained } else { lost }) && rename(hole)
         }
-        Claim::Column { hole, table, alias, within, .. } => {
+        Claim::Column { hole, table, alias, within, .. }
+        | Claim::Term { hole, table, alias, within, .. } => {
             alias.iter_mut().for_each(|alias| realias(table, alias));
             within.take_if(|within| !rename(within));
             rename(hole)
         }
-        Claim::Output { hole, .. } | Claim::Value { hole, .. } => rename(hole),
+        Claim::Change { hole, tables, .. } => {
+            tables.iter_mut().for_each(|it| realias(&it.table, &mut it.alias));
+            rename(hole)
+        }
+        Claim::Output { hole, .. } | Claim::Value { hole, .. } | Claim::Constant { hole, .. } => {
+            rename(hole)
+        }
     })
 }
 

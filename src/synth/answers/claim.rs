@@ -3,6 +3,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::synth::query::ChangeKind;
+
 /// One use of a table in a join.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -44,6 +46,18 @@ pub enum Claim {
     /// The hole is this constant: `text` in quotes, or else a number.
     #[non_exhaustive]
     Value { hole: String, value: String, text: bool },
+    /// The hole is this expression, in which each column follows its table's name. It has a value
+    /// for each row of `table`; `alias` and `within` are as for a column.
+    #[non_exhaustive]
+    Term { hole: String, sql: String, table: String, alias: Option<String>, within: Option<String> },
+    /// The constant that is `written` beside the hole in the sketch is stored as `value`: `text` in
+    /// quotes, or else a number.
+    #[non_exhaustive]
+    Constant { hole: String, written: String, value: String, text: bool },
+    /// The query departs from the plain inner join, at this column hole or table hole. `sql` is the
+    /// cleaned column or the added condition, written as for a term.
+    #[non_exhaustive]
+    Change { hole: String, change: ChangeKind, tables: Vec<TableRef>, sql: Option<String> },
 }
 
 impl Claim {
@@ -55,8 +69,25 @@ impl Claim {
             | Self::Size { hole, .. }
             | Self::Column { hole, .. }
             | Self::Output { hole, .. }
-            | Self::Value { hole, .. } => hole,
+            | Self::Value { hole, .. }
+            | Self::Term { hole, .. }
+            | Self::Constant { hole, .. }
+            | Self::Change { hole, .. } => hole,
         }
+    }
+
+    /// The name under which a session lists the alternatives to it: a hole's, or a constant's text.
+    pub(crate) fn subject(&self) -> &str {
+        if let Self::Constant { written, .. } = self { written } else { self.hole() }
+    }
+
+    /// Whether it is a term, a respelled constant or a change.
+    pub(crate) fn goes_beyond_columns(&self) -> bool {
+        matches!(self, Self::Term { .. }) || self.is_detail()
+    }
+
+    pub(crate) fn is_detail(&self) -> bool {
+        matches!(self, Self::Constant { .. } | Self::Change { .. })
     }
 
     /// The uses of tables that the claim speaks of, each as (table, alias).
@@ -66,7 +97,11 @@ impl Claim {
             Self::Join { left, right, .. } => {
                 vec![(&left.table, &left.alias), (&right.table, &right.alias)]
             }
-            Self::Column { table, alias: Some(alias), within: Some(_), .. } => vec![(table, alias)],
+            Self::Column { table, alias: Some(alias), within: Some(_), .. }
+            | Self::Term { table, alias: Some(alias), within: Some(_), .. } => vec![(table, alias)],
+            Self::Change { tables, .. } => {
+                tables.iter().map(|it| (&*it.table, &*it.alias)).collect()
+            }
             _ => Vec::new(),
         }
     }
@@ -92,6 +127,30 @@ impl std::fmt::Display for Claim {
             }
             Self::Value { hole, value, text: true } => write!(f, "??{hole} is '{value}'"),
             Self::Value { hole, value, .. } => write!(f, "??{hole} is {value}"),
+            Self::Term { hole, sql, .. } => write!(f, "??{hole} is {sql}"),
+            Self::Constant { written, value, text: true, .. } => {
+                write!(f, "{written} is stored as '{value}'")
+            }
+            Self::Constant { written, value, .. } => write!(f, "{written} is stored as {value}"),
+            Self::Change { hole, change, tables, sql } => {
+                let [first, second] =
+                    [0, 1].map(|at| tables.get(at).map_or("", |it| it.table.as_str()));
+                let sql = sql.as_deref().unwrap_or_default();
+                match change {
+                    ChangeKind::KeepUnmatched => {
+                        write!(f, "keeps the rows of {first} that have no {second}")
+                    }
+                    ChangeKind::CountOnce => write!(f, "counts each row of {first} once"),
+                    ChangeKind::CountDistinct => write!(f, "counts each ??{hole} once"),
+                    ChangeKind::GroupByKey => write!(f, "keeps apart those that share a ??{hole}"),
+                    ChangeKind::WholeDay => write!(f, "compares ??{hole} by whole days"),
+                    ChangeKind::Clean => write!(f, "reads ??{hole} as {sql}"),
+                    ChangeKind::IgnoreCase => write!(f, "ignores letter case in ??{hole}"),
+                    ChangeKind::CurrentRows => write!(f, "takes only the current rows of {first}"),
+                    ChangeKind::Condition => write!(f, "takes only rows where {sql}"),
+                    ChangeKind::BothDirections => write!(f, "reads {first} in both directions"),
+                }
+            }
         }
     }
 }

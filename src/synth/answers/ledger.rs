@@ -39,7 +39,7 @@ impl Ledger {
         (ledger, sorted)
     }
 
-    /// The refusals that can rule out a choice of tables or terms, and not just of a value.
+    /// The refusals that can rule out a choice of tables or terms, and not just of a value or a detail.
     pub fn structural(&self) -> impl Iterator<Item = &Refinement> {
         self.refused.iter().filter(|refusal| self.accepted.implies_values(refusal))
     }

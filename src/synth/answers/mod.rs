@@ -8,8 +8,8 @@ mod ledger;
 mod naming;
 mod revise;
 
-pub use assertion::{Aliased, Assertion, with_premises};
+pub use assertion::{Assertion, with_premises};
 pub use carry::carry_over;
 pub use claim::{Answer, Claim, Sorted, TableRef};
 pub use ledger::Ledger;
-pub use revise::{reopen, unfinish, withdraw};
+pub use revise::{make_way, reopen, unfinish, withdraw};

@@ -1,11 +1,29 @@
 //! Turns assertions into claims, which name things, and back again.
 
-use super::assertion::{Aliased, Assertion};
+use super::assertion::Assertion;
 use super::claim::{Claim, TableRef};
 use crate::db::TableId;
 use crate::sketch::{HoleId, HoleKind, Literal, Pinned, SourceId};
-use crate::synth::query::{Context, Fill};
+use crate::synth::query::{Aliased, Change, Context, Detail, Fill};
+use crate::synth::terms::Claimed;
 use crate::synth::world::KeyId;
+
+/// A constant's text, and whether it stands in quotes.
+fn spelled(literal: &Literal) -> (String, bool) {
+    match literal {
+        Literal::Text(text) => (text.clone(), true),
+        Literal::Integer(number) => (number.to_string(), false),
+        Literal::Real(number) => (format!("{number:?}"), false),
+    }
+}
+
+fn literal(value: &str, text: bool) -> Option<Literal> {
+    Some(match (value.parse(), value.parse::<f64>()) {
+        _ if text => Literal::Text(value.to_owned()),
+        (Ok(whole), _) => Literal::Integer(whole),
+        (_, real) => Literal::Real(real.ok().filter(|real| real.is_finite())?),
+    })
+}
 
 impl Context {
     pub fn table_ref(&self, table: TableId, alias: &str) -> TableRef {
@@ -40,12 +58,11 @@ impl Context {
                 Claim::Size { hole: join(source), tables, complete }
             }
             Assertion::Fill { hole, fill: Fill::Term { source, term, .. }, ref alias } => {
-                Claim::Column {
-                    hole: name(hole),
-                    table: schema.table(self.terms.table(term)).name.clone(),
-                    column: schema.column(self.terms.column(term)).name.clone(),
-                    alias: alias.clone(),
-                    within: within(source),
+                let (hole, alias, within) = (name(hole), alias.clone(), within(source));
+                let table = schema.table(self.terms.table(term)).name.clone();
+                match self.terms.plain(term).map(|column| schema.column(column).name.clone()) {
+                    Some(column) => Claim::Column { hole, table, column, alias, within },
+                    None => Claim::Term { hole, sql: self.terms.sql(term), table, alias, within },
                 }
             }
             Assertion::Fill { hole, fill: Fill::Output { source, index }, .. } => Claim::Output {
@@ -54,14 +71,27 @@ impl Context {
                 column: sketch.sources[source].outputs[index].name.clone(),
             },
             Assertion::Value(hole, ref literal) => {
-                let (value, text) = match literal {
-                    Literal::Text(text) => (text.clone(), true),
-                    Literal::Integer(number) => (number.to_string(), false),
-                    Literal::Real(number) => (format!("{number:?}"), false),
-                };
+                let (value, text) = spelled(literal);
                 Claim::Value { hole: name(hole), value, text }
             }
+            Assertion::Detail(Detail::Spelling { hole, ref written, ref literal }) => {
+                let (value, text) = spelled(literal);
+                Claim::Constant { hole: name(hole), written: written.clone(), value, text }
+            }
+            Assertion::Detail(Detail::Change(ref change)) => Claim::Change {
+                hole: name(change.hole),
+                change: change.kind,
+                tables: change.tables.iter().map(table).collect(),
+                sql: change.sql.clone(),
+            },
         }
+    }
+
+    /// The expression that a claim names, if it is a term.
+    pub fn claimed(&self, claim: &Claim) -> Option<Claimed> {
+        let Claim::Term { hole, sql, table, .. } = claim else { return None };
+        let hole = self.sketch.hole_named(hole, HoleKind::Column)?;
+        Some(Claimed { hole, table: self.schema().table_named(table)?, sql: sql.clone() })
     }
 
     /// What a claim says of this sketch and database, unless it names something that is not there.
@@ -71,6 +101,9 @@ impl Context {
             Some(Aliased { table: schema.table_named(table)?, alias: alias.clone() })
         };
         Some(match claim {
+            _ if claim.goes_beyond_columns() && !self.world.settings.goes_beyond_columns() => {
+                return None;
+            }
             Claim::Table { hole, table } => {
                 Assertion::Table(sketch.source_named(hole)?, aliased(table)?)
             }
@@ -104,12 +137,30 @@ impl Context {
                 Assertion::Fill { hole, fill, alias: None }
             }
             Claim::Value { hole, value, text } => {
-                let literal = match (value.parse(), value.parse::<f64>()) {
-                    _ if *text => Literal::Text(value.clone()),
-                    (Ok(whole), _) => Literal::Integer(whole),
-                    (_, real) => Literal::Real(real.ok().filter(|real| real.is_finite())?),
-                };
-                Assertion::Value(sketch.hole_named(hole, HoleKind::Value)?, literal)
+                Assertion::Value(sketch.hole_named(hole, HoleKind::Value)?, literal(value, *text)?)
+            }
+            Claim::Term { alias, within, .. } => {
+                let claimed @ Claimed { hole, table, .. } = &self.claimed(claim)?;
+                let source = self.source_for(*hole, *table, alias.as_deref(), within.as_deref())?;
+                let fill = Fill::anywhere(source, self.terms.offered(claimed)?);
+                Assertion::Fill { hole: *hole, fill, alias: alias.clone() }
+            }
+            Claim::Constant { hole, written, value, text } => {
+                let hole = sketch.hole_named(hole, HoleKind::Column)?;
+                sketch.constants(hole).find(|it| sketch.text[it.2.clone()] == *written)?;
+                Assertion::Detail(Detail::Spelling {
+                    hole,
+                    written: written.clone(),
+                    literal: literal(value, *text)?,
+                })
+            }
+            Claim::Change { hole, change, tables, sql } => {
+                Assertion::Detail(Detail::Change(Change {
+                    kind: *change,
+                    hole: sketch.hole_ids().find(|&it| sketch.holes[it].name == *hole)?,
+                    tables: tables.iter().map(aliased).collect::<Option<_>>()?,
+                    sql: sql.clone(),
+                }))
             }
         })
     }

@@ -40,7 +40,8 @@ pub fn withdraw(answers: &[Answer], withdrawn: usize) -> Sorted {
 /// stay, as columns of some use of their table.
 pub fn reopen(answers: &[Answer], hole: &str) -> Vec<Answer> {
     let keep = |_, yes: bool, claim: &mut Claim| {
-        if let Claim::Column { alias, within: Some(within), .. } = claim
+        if let Claim::Column { alias, within: Some(within), .. }
+        | Claim::Term { alias, within: Some(within), .. } = claim
             && yes
             && within == hole
         {
@@ -49,6 +50,18 @@ pub fn reopen(answers: &[Answer], hole: &str) -> Vec<Answer> {
         !yes || claim.hole() != hole
     };
     sift(answers, keep).kept
+}
+
+/// The answers without what stands against a detail: its refusal, or another spelling.
+pub fn make_way(answers: &[Answer], detail: &Claim) -> Vec<Answer> {
+    let is_rival = |claim: &Claim| match (claim, detail) {
+        (
+            Claim::Constant { hole, written, .. },
+            Claim::Constant { hole: own, written: text, .. },
+        ) => (hole, written) == (own, text),
+        _ => claim == detail,
+    };
+    sift(answers, |_, _, claim| !is_rival(claim)).kept
 }
 
 /// The answers without the accepted claim that a join has no more tables.

@@ -20,7 +20,7 @@ const GROWTH: usize = 5;
 const FINALISTS: usize = 6;
 /// After this many refusals in a row, claims are asked singly. There are only so many single
 /// claims, which bounds the number of questions whatever the weights.
-const PATIENCE: usize = 10;
+pub const PATIENCE: usize = 10;
 
 /// One side of a split of the completions.
 #[derive(Clone, Copy, Default)]

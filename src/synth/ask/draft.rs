@@ -118,17 +118,26 @@ impl<'a> Draft<'a> {
     }
 
     /// Where a hole can see several sources, "some use of this table" would not say which is meant.
+    /// An expression is written over aliases, so it points too.
     pub fn must_point(&self, hole: HoleId) -> bool {
+        let term = self.completion.fills[hole].and_then(Fill::term);
         self.context.sketch.holes[hole].sources.len() > 1
+            || term.is_some_and(|it| self.context.terms.expression(it).is_some())
     }
 
     pub fn with(mut self, item: Item) -> Self {
         if let Item::Fill(hole) = item
-            && let Some(Fill::Term { source, node: Some(node), .. }) = self.completion.fills[hole]
+            && let Some(Fill::Term { source, node: Some(node), term }) = self.completion.fills[hole]
             && self.must_point(hole)
-            && !self.is_claimed(source, node)
         {
-            self = self.with(Item::Node(source, node));
+            let tree = &self.completion.trees[source];
+            let others =
+                self.context.terms.others(term).iter().flat_map(|&table| tree.nodes_of(table));
+            for node in [node].into_iter().chain(others) {
+                if !self.is_claimed(source, node) {
+                    self = self.with(Item::Node(source, node));
+                }
+            }
         }
         self.items.push(item);
         match item {

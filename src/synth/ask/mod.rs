@@ -9,6 +9,7 @@ mod writer;
 
 use std::sync::Arc;
 
+pub use bundle::PATIENCE;
 pub use draft::Draft;
 
 use crate::synth::answers::{Assertion, Ledger};

@@ -2,8 +2,8 @@
 
 use super::draft::{Draft, Item};
 use crate::sketch::{HoleId, SourceId};
-use crate::synth::answers::{Aliased, Assertion};
-use crate::synth::query::{Edge, Place};
+use crate::synth::answers::Assertion;
+use crate::synth::query::{Aliased, Edge, Place};
 
 impl Draft<'_> {
     /// Tables and joins come first, then sizes, then terms and values.

@@ -3,7 +3,7 @@
 use super::reviewer::Reviewer;
 use crate::db::ColumnId;
 use crate::sketch::{Aggregate, LinkKind, SourceId, Use};
-use crate::synth::query::{Edge, Fill, filled};
+use crate::synth::query::{ChangeKind, Edge, Fill, filled};
 
 impl Reviewer<'_> {
     /// Grouping by a name alone merges the rows that share it.
@@ -11,7 +11,8 @@ impl Reviewer<'_> {
         let (model, terms) = (self.model, &self.model.terms);
         let mut grouped = self.terms();
         grouped.retain(|&(hole, ..)| model.roles[hole].grouped);
-        for &(.., term) in &grouped {
+        // Where changes may be claimed, one has been proposed wherever it matters.
+        for &(.., term) in grouped.iter().filter(|_| !model.world.settings.goes_beyond_columns()) {
             let table = terms.table(term);
             let is_alone = grouped.iter().filter(|(.., it)| terms.table(*it) == table).count() == 1;
             if is_alone && terms.traits(term).label && !terms.summary(term).all_distinct() {
@@ -25,6 +26,9 @@ impl Reviewer<'_> {
 
     pub fn repeats(&mut self) {
         let (model, sketch) = (self.model, &self.model.sketch);
+        if self.is_covered(&[ChangeKind::CountOnce, ChangeKind::CountDistinct], None) {
+            return;
+        }
         for (hole, fill) in sketch.holes.iter().zip(self.fills.clone()) {
             let is_grouped = fill.is_some_and(|fill| self.grouped_across(fill));
             let function = hole.uses.iter().find_map(|usage| match usage {

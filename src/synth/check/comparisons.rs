@@ -5,7 +5,7 @@ use super::report::Warning;
 use super::reviewer::{ROWS, Reviewer};
 use crate::db::{self, Budget, ColumnId, Equality, Value};
 use crate::sketch::{Aggregate, LinkKind, Literal, Operator, Use};
-use crate::synth::world::TermId;
+use crate::synth::terms::TermId;
 
 /// The rows of a column, and the distinct values among them, on which a comparison is tried.
 const TRIED_ROWS: u64 = 100_000;
@@ -31,7 +31,7 @@ fn meaning(operator: Operator) -> (&'static str, fn(&f64, &f64) -> bool) {
 impl Reviewer<'_> {
     pub fn numbers(&mut self) -> db::Result<()> {
         let (model, terms) = (self.model, &self.model.terms);
-        for (_, hole, term) in self.terms() {
+        for (_, hole, term) in self.columns() {
             let (summary, column) =
                 (terms.summary(term), model.schema().column(terms.column(term)));
             if summary.numbers * 2 <= summary.present() || column.equality == Equality::ByEngine {
@@ -98,7 +98,7 @@ impl Reviewer<'_> {
             (passes != should).then(|| {
                 let (label, verdict) = (terms.label(term), if passes { "passes" } else { "fails" });
                 let message = format!("{label} {cause}, so {} {verdict} {test}.", shown(value));
-                Warning { message, fix: None }
+                Warning { message, fix: None, cure: None }
             })
         }))
     }
@@ -121,7 +121,7 @@ impl Reviewer<'_> {
     pub fn spellings(&mut self) -> db::Result<()> {
         let (model, terms) = (self.model, &self.model.terms);
         let mut pairs = Vec::new();
-        for (hole, _, term) in self.terms() {
+        for (hole, _, term) in self.columns() {
             let (role, own) = (model.roles[hole], terms.column(term));
             if role.grouped || role.sought {
                 pairs.extend(model.graph().targets(own).iter().map(|&(parent, _)| [own, parent]));

@@ -1,11 +1,11 @@
 //! What to look at when no query fits the sketch and the answers.
 
-use super::report::DeadEnd;
 use crate::db::{self, Cancel};
 use crate::sketch::Hole;
 use crate::synth::answers::{Answer, Ledger, withdraw};
 use crate::synth::model::Model;
 use crate::synth::search::explore;
+use crate::synth::step::DeadEnd;
 
 /// The first and the latest answers that are each tried as the mistaken one.
 const SUSPECTS: (usize, usize) = (4, 8);

@@ -1,6 +1,7 @@
 //! What the checks find, as plain data.
 
 use crate::sketch::Span;
+use crate::synth::step::Alternative;
 
 /// What running a finished query showed.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -8,6 +9,9 @@ use crate::sketch::Span;
 pub struct Review {
     /// Empty if all is as expected.
     pub warnings: Vec<Warning>,
+    /// Other readings that would alter the rows but are unlikely to be meant, for
+    /// [`Session::choose`](crate::Session::choose).
+    pub offers: Vec<Alternative>,
     /// One for each soft constraint.
     pub hints: Vec<HintScore>,
 }
@@ -20,6 +24,8 @@ pub struct Warning {
     pub message: String,
     /// A change to the sketch that would mend it: the place, and the text to put there.
     pub fix: Option<(Span, String)>,
+    /// A change to the query that would mend it, for [`Session::choose`](crate::Session::choose).
+    pub cure: Option<Alternative>,
 }
 
 /// How well one soft constraint holds, by the paper's two semantics.
@@ -34,16 +40,4 @@ pub struct HintScore {
     pub exact: Option<f64>,
     /// The best possible score: 2 for a range, else 1.
     pub out_of: f64,
-}
-
-/// Why nothing fits, and what to look at.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct DeadEnd {
-    /// The cause and the way out, to show.
-    pub message: String,
-    /// The position of the answer most likely to be mistaken.
-    pub answer: Option<usize>,
-    /// The part of the sketch most likely to be mistaken.
-    pub span: Option<Span>,
 }

@@ -1,13 +1,13 @@
-//! The review of a finished query, with its checks for no rows and for hints that do not hold.
+//! The review of a finished query, with its checks for no rows, empty columns and hints that do not hold.
 
 use std::ops::ControlFlow;
 
 use super::report::{HintScore, Review, Warning};
 use crate::db::{self, Budget, Cancel, RowSink, Value};
-use crate::sketch::{Hole, HoleId};
+use crate::sketch::{Filling, Hole, HoleId};
 use crate::synth::model::{Model, Scorer};
-use crate::synth::query::{Fill, Refinement, filled};
-use crate::synth::world::TermId;
+use crate::synth::query::{Change, ChangeKind, Fill, Refinement, filled};
+use crate::synth::terms::TermId;
 
 /// Rows that each check may visit. A check that needs more is left out, not guessed.
 pub const ROWS: u64 = 3_000_000;
@@ -19,18 +19,57 @@ impl RowSink for Scorer {
     }
 }
 
+/// Reads a result until each of its columns has shown a value.
+#[derive(Default)]
+struct Filled {
+    columns: Vec<String>,
+    empty: Vec<usize>,
+    rows: u64,
+}
+
+impl RowSink for Filled {
+    fn columns(&mut self, names: &[String]) -> ControlFlow<()> {
+        (self.columns, self.empty) = (names.to_vec(), (0..names.len()).collect());
+        ControlFlow::Continue(())
+    }
+
+    fn row(&mut self, row: &[Value]) -> ControlFlow<()> {
+        self.rows += 1;
+        self.empty.retain(|&column| row[column] == Value::Null);
+        if self.empty.is_empty() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}
+
 pub struct Reviewer<'a> {
     pub model: &'a Model,
     pub accepted: &'a Refinement,
     /// The accepted fills, each tied to a use of its table.
     pub fills: Vec<Option<Fill>>,
+    /// The changes that the data suggests. What one of them is about needs no other warning.
+    pub changes: Vec<Change>,
     pub cancel: &'a Cancel,
     pub review: Review,
 }
 
 impl<'a> Reviewer<'a> {
     pub fn warn(&mut self, message: impl Into<String>) {
-        self.review.warnings.push(Warning { message: message.into(), fix: None });
+        self.review.warnings.push(Warning { message: message.into(), fix: None, cure: None });
+    }
+
+    pub fn is_covered(&self, kinds: &[ChangeKind], hole: Option<HoleId>) -> bool {
+        self.changes
+            .iter()
+            .any(|it| kinds.contains(&it.kind) && hole.is_none_or(|hole| it.hole == hole))
+    }
+
+    /// Each hole that a plain column fills and that no change is about.
+    pub fn columns(&self) -> Vec<(HoleId, &'a Hole, TermId)> {
+        let mut terms = self.terms();
+        terms.retain(|it| {
+            self.model.terms.plain(it.2).is_some()
+                && !self.is_covered(&[ChangeKind::Clean], Some(it.0))
+        });
+        terms
     }
 
     /// Each column hole with its term.
@@ -46,17 +85,28 @@ impl<'a> Reviewer<'a> {
     }
 
     pub fn rows(&mut self) -> db::Result<()> {
-        let (database, sql) = (&self.model.world.profile.db, self.model.sql(self.accepted).text);
-        match database.page(&sql, 0, 1, Budget::Rows(ROWS), self.cancel) {
-            Ok(page) if page.rows.is_empty() => self.warn("The query returns no rows."),
+        let (sql, mut filled) = (self.model.sql(self.accepted).text, Filled::default());
+        match self.model.world.profile.db.stream(&sql, Budget::Rows(ROWS), self.cancel, &mut filled)
+        {
             Err(db::Error::Sql(complaint)) => self.warn(format!("The query fails: {complaint}.")),
+            Ok(()) if filled.rows == 0 => self.warn("The query returns no rows."),
+            // An empty cell in a single row is a fact about that row, unless it is all there is.
+            Ok(()) if filled.rows > 1 || filled.empty.len() == filled.columns.len() => {
+                for &column in &filled.empty {
+                    self.warn(format!(
+                        "{} is NULL in every row of the result.",
+                        filled.columns[column]
+                    ));
+                }
+            }
             outcome => drop(db::if_readable(outcome)?),
         }
         Ok(())
     }
 
     pub fn hints(&mut self) -> db::Result<()> {
-        let (model, filling) = (self.model, self.model.filling(self.accepted));
+        let (model, filling) =
+            (self.model, Filling { rewrites: Vec::new(), ..self.model.filling(self.accepted) });
         for (at, constraint) in model.sketch.constraints.iter().enumerate() {
             let (mut scorer, span) =
                 (Scorer::new(&constraint.expectation), constraint.span.clone());

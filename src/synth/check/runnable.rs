@@ -3,15 +3,15 @@
 
 use std::collections::BTreeMap;
 
-use super::constants::likeness;
 use super::validity::{ANY_VALUE, refusal};
-use crate::db::{self, Cancel, TableKind, Value};
+use crate::db::{self, Cancel, Equality, TableKind, Value};
 use crate::dialect::ErrorKind;
-use crate::profile::in_parallel;
+use crate::profile::{Kind, in_parallel};
 use crate::sketch::{Diagnostic, HoleId, HoleKind, Literal, Use};
 use crate::synth::model::Model;
 use crate::synth::query::{Completion, Fill, Refinement, filled};
-use crate::synth::world::TermId;
+use crate::synth::terms::{TermId, TermKind};
+use crate::words::Spelling;
 
 /// Rules out each term that does not suit what the sketch does with its hole alone, as an integer
 /// in `??data ? 'coupon'`. Gives the sketch's mistake if no term at all does.
@@ -30,7 +30,7 @@ pub fn rule_out_types(model: &mut Model, cancel: &Cancel) -> db::Result<Option<D
         if complaints.iter().any(Option::is_none) {
             let refused = groups.into_iter().zip(complaints).filter(|(_, it)| it.is_some());
             for term in refused.flat_map(|(terms, _)| terms) {
-                if !is_misspelt(model, hole, term) {
+                if !is_mendable(model, hole, term) {
                     model.term_scores[hole][term] = f64::NEG_INFINITY;
                 }
             }
@@ -40,7 +40,8 @@ pub fn rule_out_types(model: &mut Model, cancel: &Cancel) -> db::Result<Option<D
         {
             let message = format!("the database refuses this with every column: {first}");
             let span = about.spans.first().cloned().unwrap_or_default();
-            return Ok(Some(Diagnostic::new(message, span)));
+            let foreign = model.sketch.foreign_call(first, &model.world.catalog);
+            return Ok(Some(foreign.unwrap_or_else(|| Diagnostic::new(message, span))));
         }
     }
     Ok(None)
@@ -56,8 +57,8 @@ fn objection(
     let (schema, catalog) = (model.schema(), &model.world.catalog);
     let is_view = |term: &&TermId| schema.table(model.terms.table(**term)).kind == TableKind::View;
     let Some(&term) = terms.iter().min_by_key(is_view) else { return Ok(None) };
-    let column = catalog.dialect.quote(&schema.column(model.terms.column(term)).name);
-    let table = catalog.table_sql(model.terms.table(term).0);
+    let Some(table) = model.terms.tables_sql(term) else { return Ok(None) };
+    let column = format!("({})", model.terms.sql(term));
     let tried = |list: &str| refusal(model, &format!("SELECT {list} FROM {table}"));
     for operation in model.sketch.operations(hole, &column, catalog) {
         cancel.check()?;
@@ -69,18 +70,46 @@ fn objection(
     Ok(None)
 }
 
-/// A term's declared type, without its length or precision.
+/// A column's declared type, without its length or precision. For an expression it is a text that
+/// expressions of one type share.
 fn type_of(model: &Model, term: TermId) -> String {
-    model.schema().column(model.terms.column(term)).declared.split(['(', ')']).step_by(2).collect()
+    let declared = &model.schema().column(model.terms.column(term)).declared;
+    let declared: String = declared.split(['(', ')']).step_by(2).collect();
+    match model.terms.expression(term) {
+        Some(it) if it.kind == TermKind::Typed => it.sql.clone(),
+        Some(it) => format!("{:?} {:?} {declared}", it.kind, model.terms.summary(term).kind),
+        None => declared,
+    }
+}
+
+/// Whether a respelled constant or a cleaning may yet make a column suit its hole.
+fn is_mendable(model: &Model, hole: HoleId, term: TermId) -> bool {
+    let (role, summary) = (model.roles[hole], model.terms.summary(term));
+    let is_number_as_text =
+        role.measured && summary.kind == Kind::Text && summary.numbers * 2 > summary.present();
+    let is_flag = role.truth
+        && summary.distinct <= 2
+        && model.sketch.constants(hole).next().is_some()
+        && summary.range.is_some_and(|it| it.0 >= 0.0 && it.1 <= 1.0);
+    let is_read_otherwise = model.terms.scored_as(hole, term) != term;
+    is_misspelt(model, hole, term)
+        || model.world.settings.goes_beyond_columns()
+            && (is_number_as_text || is_flag || is_read_otherwise)
 }
 
 /// An enum refuses a label that is nearly right. The user should get there and be told so.
 fn is_misspelt(model: &Model, hole: HoleId, term: TermId) -> bool {
+    if model.schema().column(model.terms.column(term)).equality != Equality::ByEngine {
+        return false;
+    }
     let common = || model.terms.summary(term).common.iter().map(|(value, _)| value);
     model.sketch.holes[hole].uses.iter().any(|usage| match usage {
-        Use::Compared(_, Literal::Text(text), _) => {
-            common().filter_map(Value::as_text).any(|it| it != text && likeness(text, it).is_some())
-        }
+        Use::Compared(_, Literal::Text(text), _) => common().filter_map(Value::as_text).any(|it| {
+            it != text
+                && Spelling::new(text)
+                    .likeness(it, false)
+                    .is_some_and(|it| it > 0.7 && text.len() > 2)
+        }),
         _ => false,
     })
 }
@@ -96,7 +125,7 @@ impl Failure {
     pub fn of(model: &Model, mut query: Refinement) -> db::Result<Option<Self>> {
         let (dialect, fills) = (model.world.catalog.dialect, model.placed_fills(&query));
         let misspelt =
-            |(hole, fill): (_, Fill)| fill.term().is_some_and(|it| is_misspelt(model, hole, it));
+            |(hole, fill): (_, Fill)| fill.term().is_some_and(|it| is_mendable(model, hole, it));
         if !dialect.rules().checks_types || filled(&fills).any(misspelt) {
             return Ok(None);
         }

@@ -17,16 +17,23 @@ pub fn early_mistake(context: &Context, mut likely: Refinement) -> db::Result<Op
         ErrorKind::Grouping => !context.sketch.sources.iter().any(|source| source.grouped),
         ErrorKind::Types | ErrorKind::Columns => false,
     };
-    let complaint = refusal(context, &context.sql(&likely).text)?.filter(counts);
-    Ok(complaint
-        .map(|it| placed(&it, &context.sketch.text, "write it as this database's own SQL does")))
+    let (sketch, catalog) = (&context.sketch, &context.world.catalog);
+    Ok(refusal(context, &context.sql(&likely).text)?.and_then(|it| {
+        let plain = || {
+            counts(&it)
+                .then(|| placed(&it, &sketch.text, "write it as this database's own SQL does"))
+        };
+        sketch.foreign_call(&it, catalog).or_else(plain)
+    }))
 }
 
 /// What the database says against a finished query.
 pub fn mistake(context: &Context, accepted: &Refinement) -> db::Result<Option<Diagnostic>> {
     let complaint = refusal(context, &context.sql(accepted).text)?;
-    Ok(complaint
-        .map(|it| placed(&it, &context.sketch.text, "change the sketch, or undo an answer")))
+    Ok(complaint.map(|it| {
+        let plain = || placed(&it, &context.sketch.text, "change the sketch, or undo an answer");
+        context.sketch.foreign_call(&it, &context.world.catalog).unwrap_or_else(plain)
+    }))
 }
 
 /// What the database says against some SQL.
@@ -48,5 +55,5 @@ fn placed(complaint: &str, sketch: &str, hint: &str) -> Diagnostic {
         .and_then(|quoted| sketch.find(quoted).map(|start| start..start + quoted.len()))
         .unwrap_or(0..sketch.len());
     let message = format!("the database refuses this query: {complaint}");
-    Diagnostic { message, span, hint: Some(hint.to_owned()) }
+    Diagnostic { message, span, hint: Some(hint.to_owned()), fix: None }
 }

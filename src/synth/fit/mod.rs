@@ -2,6 +2,7 @@
 
 mod likelihood;
 mod tasks;
+mod truth;
 
 use std::collections::BTreeSet;
 use std::path::Path;

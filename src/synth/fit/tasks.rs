@@ -6,14 +6,16 @@ use std::sync::Arc;
 
 use serde::Deserialize;
 
+use super::truth::{self, has_same_values};
 use crate::db::{self, Cancel, Source};
 use crate::profile::Profile;
-use crate::sketch::Sketch;
+use crate::sketch::{HoleKind, Sketch};
 use crate::synth::answers::{Answer, Claim, Ledger, TableRef};
 use crate::synth::model::Evidence;
-use crate::synth::query::Context;
+use crate::synth::query::{Context, Detail};
 use crate::synth::solver::Solver;
-use crate::synth::view::step::Step;
+use crate::synth::step::Step;
+use crate::synth::terms::TermId;
 use crate::synth::world::{Settings, World};
 
 pub type Failure = Box<dyn std::error::Error + Send + Sync>;
@@ -21,6 +23,9 @@ pub type Failure = Box<dyn std::error::Error + Send + Sync>;
 #[derive(Deserialize)]
 struct Line {
     db: String,
+    /// The query meant, by which changes are judged.
+    #[serde(default)]
+    sql: String,
     gold: Gold,
     /// By the name of a way to sketch the task.
     sketches: BTreeMap<String, Wording>,
@@ -32,6 +37,12 @@ struct Gold {
     from: BTreeMap<String, Join>,
     /// By column hole: its table hole, alias and column.
     columns: BTreeMap<String, (String, String, String)>,
+    /// By column hole: its table hole, and an expression with `@alias.` before each column.
+    #[serde(default)]
+    terms: BTreeMap<String, (String, String)>,
+    /// By the constant as written: the SQL of the one meant.
+    #[serde(default)]
+    constants: BTreeMap<String, String>,
 }
 
 #[derive(Deserialize)]
@@ -55,6 +66,8 @@ pub struct Task {
     pub context: Arc<Context>,
     /// The whole query, accepted; none if no completion can say it.
     pub meant: Option<Ledger>,
+    constants: BTreeMap<String, String>,
+    sql: String,
 }
 
 /// Opens each database once.
@@ -67,18 +80,18 @@ impl Reader {
     pub fn read(&mut self, file: &Path, mode: Option<&str>) -> Result<Vec<Task>, Failure> {
         let mut tasks = Vec::new();
         for line in std::fs::read_to_string(file)?.lines().filter(|line| !line.trim().is_empty()) {
-            let Line { db, gold, sketches } = serde_json::from_str(line)?;
+            let Line { db, sql, gold, sketches } = serde_json::from_str(line)?;
             let wording = mode.map_or(sketches.values().next(), |mode| sketches.get(mode));
             let wording = wording.ok_or("a task has no such sketch")?;
             let world = self.world(&db, &file.with_file_name(format!("../db/{db}.sqlite")))?;
             let sketch = Sketch::parse(&wording.text, &world.catalog)?;
-            let context = Arc::new(Context::new(world, sketch));
-            let meant = gold.claims(wording).and_then(|claims| {
+            let context = Arc::new(Context::new(world, sketch, &[]));
+            let meant = gold.claims(wording, &context).and_then(|claims| {
                 let (ledger, sorted) = Ledger::replay(&context, &[Answer { yes: true, claims }]);
                 (sorted.dropped.is_empty() && context.is_finished(&ledger.accepted))
                     .then_some(ledger)
             });
-            tasks.push(Task { database: db, context, meant });
+            tasks.push(Task { database: db, context, meant, constants: gold.constants, sql });
         }
         Ok(tasks)
     }
@@ -95,7 +108,7 @@ impl Reader {
 }
 
 impl Gold {
-    fn claims(&self, wording: &Wording) -> Option<Vec<Claim>> {
+    fn claims(&self, wording: &Wording, context: &Context) -> Option<Vec<Claim>> {
         let called = |hole: &String| {
             wording.holes.iter().find(|(_, gold)| *gold == hole).map_or(hole, |it| it.0).clone()
         };
@@ -112,11 +125,63 @@ impl Gold {
                 within: Some(called(within)),
             });
         }
+        // A column that only needs cleaning is listed as both, and is that column.
+        for (hole, (within, sql)) in self.terms.iter().filter(|it| !self.columns.contains_key(it.0))
+        {
+            claims.push(self.from.get(within)?.term(
+                context,
+                &called(hole),
+                called(within),
+                sql,
+            )?);
+        }
         Some(claims)
     }
 }
 
 impl Join {
+    /// The claim of the first term on offer to a hole that has the values of `truth`.
+    fn term(&self, context: &Context, hole: &str, within: String, truth: &str) -> Option<Claim> {
+        let (terms, catalog) = (&context.terms, &context.world.catalog);
+        let (id, quote) = (context.sketch.hole_named(hole, HoleKind::Column)?, |name: &str| {
+            catalog.dialect.quote(name)
+        });
+        let tables =
+            self.tables.iter().map(|(alias, table)| format!("{} {}", quote(table), quote(alias)));
+        let equal = self.joins.iter().map(|pair| {
+            pair.each_ref().map(|it| format!("{}.{}", quote(&it.0), quote(&it.1))).join(" = ")
+        });
+        let equal: Vec<_> = equal.chain(["1".to_owned()]).collect();
+        let from =
+            format!("{} WHERE {}", tables.collect::<Vec<_>>().join(", "), equal.join(" AND "));
+        self.tables.iter().find_map(|(alias, table)| {
+            let own = context.schema().table_named(table)?;
+            let is_it = |term: &&TermId| {
+                let column = |of: usize, at: usize| {
+                    let other = self
+                        .tables
+                        .iter()
+                        .find(|it| *it.1 == context.schema().tables[of].name && of != own.0);
+                    format!(
+                        "{}.{}",
+                        quote(other.map_or(alias, |it| it.0)),
+                        quote(&catalog.tables[of].columns[at])
+                    )
+                };
+                let sql = terms
+                    .formula(**term)
+                    .filter(|_| terms.is_offered(id, **term))
+                    .map(|it| it.write(column));
+                sql.is_some_and(|sql| {
+                    has_same_values(&context.world, &sql, &truth.replace('@', ""), &from)
+                })
+            };
+            let sql = terms.sql(*terms.of_table(own).iter().find(is_it)?);
+            let (alias, within) = (Some(alias.clone()), Some(within.clone()));
+            Some(Claim::Term { hole: hole.to_owned(), sql, table: table.clone(), alias, within })
+        })
+    }
+
     fn claims(&self, hole: &str) -> Option<Vec<Claim>> {
         let table = |alias: &String| {
             Some(TableRef { table: self.tables.get(alias)?.clone(), alias: alias.clone() })
@@ -153,8 +218,19 @@ impl Task {
                 Step::Question(_) if answers.len() < limit => {}
                 _ => return None,
             }
-            let yes =
-                meant.implies(&state.ledger.accepted.with(&state.asked, context), context.graph());
+            let mut next = state.ledger.accepted.with(&state.asked, context);
+            let rows_are_right = |next| {
+                truth::rows(&context.world, &context.sql(next).text)
+                    == truth::rows(&context.world, &self.sql)
+            };
+            let details_fit = next.details.iter().all(|detail| match detail {
+                Detail::Spelling { written, literal, .. } => {
+                    self.constants.get(written) == Some(&literal.to_string())
+                }
+                Detail::Change(_) => rows_are_right(&next),
+            });
+            next.details.clear();
+            let yes = details_fit && meant.implies(&next, context.graph());
             answers.push(Answer { yes, claims: context.claims(&state.asked) });
         }
     }

@@ -1,12 +1,19 @@
 //! What a sketch expects of each hole's values, from its constants and soft constraints.
 
+use std::collections::{HashMap, HashSet};
+
 use crate::db::{self, Cancel, Test, Value};
 use crate::profile::{Findings, Kind, is_date};
 use crate::sketch::{Expectation, HoleId, Literal, Operand, Operator, Sketch, Span, Use};
-use crate::synth::world::{TermId, Terms};
+use crate::synth::terms::{TermId, Terms};
+use crate::words::{Spelling, month, weekday};
 
 /// Constants of one hole that are looked for; a long `IN` list says no more than its start.
 const MOST_CONSTANTS: usize = 4;
+/// Once a constant has been found, other spellings are only looked for among this few values.
+const FEW_VALUES: usize = 64;
+/// Texts that are longer on average are prose, which no constant is a spelling of.
+const LONGEST_TEXT: f64 = 60.0;
 
 /// Something that the sketch says about a hole's values.
 pub struct Clue {
@@ -33,6 +40,8 @@ pub struct Search {
     pub exact: Findings,
     /// For text, what is found when case and surrounding space are ignored.
     pub loose: Option<Findings>,
+    /// For a constant of the query, how alike the likest sampled value is in terms that lack it.
+    pub alike: HashMap<TermId, (f64, Value)>,
     /// The log of the number of terms for each one in which it is found.
     pub rarity: f64,
 }
@@ -40,7 +49,13 @@ pub struct Search {
 impl Want {
     /// A search that has not been made yet.
     fn present(test: Test) -> Self {
-        Self::Present(Search { test, exact: Findings::default(), loose: None, rarity: 0.0 })
+        Self::Present(Search {
+            test,
+            exact: Findings::default(),
+            loose: None,
+            alike: HashMap::new(),
+            rarity: 0.0,
+        })
     }
 }
 
@@ -56,6 +71,7 @@ fn clues_of(sketch: &Sketch, hole: HoleId) -> Vec<Clue> {
     let equal = |literal| Want::present(Test::Equals(value_of(literal)));
     let constants = sketch.holes[hole].uses.iter().filter_map(|usage| {
         let (span, want) = match usage {
+            Use::Compared(.., span) if sketch.is_truth(span) => return None,
             Use::Compared(Operator::Equal | Operator::NotEqual, it, span) => {
                 (Some(span), equal(it))
             }
@@ -103,25 +119,77 @@ pub fn gather(
     cancel: &Cancel,
 ) -> db::Result<Vec<Vec<Clue>>> {
     let mut clues: Vec<_> = sketch.hole_ids().map(|hole| clues_of(sketch, hole)).collect();
-    let wants = clues.iter_mut().flatten().map(|clue| &mut clue.want);
-    let searches: Vec<&mut Search> = wants
-        .filter_map(|want| if let Want::Present(it) = want { Some(it) } else { None })
-        .collect();
+    let searches = clues.iter_mut().flatten().filter_map(|clue| match &mut clue.want {
+        Want::Present(search) => Some((clue.hint, search)),
+        _ => None,
+    });
+    let (hints, searches): (Vec<bool>, Vec<&mut Search>) = searches.unzip();
     let tests =
         searches.iter().flat_map(|it| [Some(it.test.clone()), loosened(&it.test)]).flatten();
     let tests: Vec<Test> = tests.collect();
-    let mut findings = terms.world.profile.find(&tests, depth, cancel)?.into_iter();
-    for search in searches {
+    let mut findings = terms.find(&tests, depth, cancel)?.into_iter();
+    for (hint, search) in hints.into_iter().zip(searches) {
         search.exact = findings.next().unwrap_or_default();
         search.loose = loosened(&search.test).and_then(|_| findings.next());
         let holders = search.exact.iter().filter(|found| found.hits > 0).count();
+        if !hint {
+            search.alike = search.other_spellings(terms, holders > 0);
+        }
         let [terms, holders] = [search.exact.len(), holders].map(|it| it.clamp(1, 100) as f64);
         search.rarity = (terms / holders).ln();
     }
     Ok(clues)
 }
 
+/// Those of a term's values that a text may stand for, each with about the chance that it does.
+pub fn spellings<'a>(
+    text: &str,
+    spelling: &Spelling,
+    terms: &Terms,
+    term: TermId,
+    values: impl IntoIterator<Item = &'a Value>,
+) -> Vec<(f64, Value)> {
+    let summary = terms.summary(term);
+    if summary.kind == Kind::Integer {
+        let span =
+            |least: f64, most: f64| summary.range.is_some_and(|it| it.0 >= least && it.1 <= most);
+        let is_called = |word: &str| terms.label(term).to_lowercase().contains(word);
+        let number = match crate::words::truth(text) {
+            Some(truth) => span(0.0, 1.0).then_some(truth.into()),
+            None => month(text)
+                .filter(|_| span(1.0, 12.0) && is_called("month") && !is_called("day"))
+                .or(weekday(text).filter(|_| span(0.0, 6.0) && is_called("weekday"))),
+        };
+        return number.map(|number| (0.9, Value::Integer(number))).into_iter().collect();
+    }
+    let (mut seen, is_code) = (HashSet::new(), summary.length <= 3.0);
+    let texts = values
+        .into_iter()
+        .filter_map(Value::as_text)
+        .filter(|it| summary.kind == Kind::Text && *it != text && seen.insert(*it));
+    texts
+        .filter_map(|it| Some((spelling.likeness(it, is_code)?, Value::Text(it.to_owned()))))
+        .collect()
+}
+
 impl Search {
+    fn other_spellings(&self, terms: &Terms, is_found: bool) -> HashMap<TermId, (f64, Value)> {
+        let Test::Equals(Value::Text(text)) = &self.test else { return HashMap::new() };
+        let spelling = Spelling::new(text);
+        let likest = |term: TermId| {
+            let summary = terms.summary(term);
+            if self.exact[term].hits > 0
+                || is_found && summary.distinct > FEW_VALUES
+                || summary.length > LONGEST_TEXT
+            {
+                return None;
+            }
+            let all = spellings(text, &spelling, terms, term, terms.values(term));
+            all.into_iter().reduce(|best, next| if next.0 > best.0 { next } else { best })
+        };
+        terms.ids().filter_map(|term| Some((term, likest(term)?))).collect()
+    }
+
     pub fn is_for_number(&self) -> bool {
         matches!(self.test, Test::Equals(Value::Integer(_) | Value::Real(_)))
     }
@@ -143,6 +211,7 @@ impl Clue {
             {
                 return true;
             }
+            Want::Present(it) if it.alike.contains_key(&term) => return true,
             Want::Present(Search { test: Test::Equals(value), .. })
             | Want::Around(value)
             | Want::Within(Some(value), _)

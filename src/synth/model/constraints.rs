@@ -4,7 +4,7 @@ use super::Model;
 use super::clues::{Want, value_of};
 use crate::db::{Comparison, Test, Value};
 use crate::sketch::{Constraint, Expectation, Operator};
-use crate::synth::world::TermId;
+use crate::synth::terms::TermId;
 
 /// The tests whose scores add up to a soft constraint's, and whether one passing row is enough.
 pub fn tests_of(expectation: &Expectation) -> (Vec<Test>, bool) {

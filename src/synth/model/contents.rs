@@ -5,7 +5,7 @@ use super::role::WRONG_TYPE;
 use super::signal::{Group, Signal, Tally, signals};
 use crate::db::{Comparison, Test, Value};
 use crate::profile::{Kind, Likeness, is_date};
-use crate::synth::world::{TermId, Terms};
+use crate::synth::terms::{TermId, Terms};
 use crate::text::grouped;
 
 signals! { Clues:
@@ -29,6 +29,10 @@ signals! { Clues:
     TEXT_FOUND = 6.4;
     /// It is found but for case or space.
     TEXT_RESEMBLES = 4.5;
+    /// How alike another spelling of it is, from 0 to 1.
+    TEXT_ALIKE = 5.0;
+    /// A date is not found, but lies among the term's timestamps.
+    DAY_WITHIN = 3.0;
     /// A number is found in the term.
     NUMBER_FOUND = 1.3;
     /// The log of the share of rows that hold the constant.
@@ -58,13 +62,18 @@ signals! { Clues:
 }
 
 /// A value as it would be written in SQL, cut short if it is long.
-fn quoted(value: &Value) -> String {
+pub fn quoted(value: &Value) -> String {
     match value.as_text() {
         Some(text) if text.chars().count() > 32 => {
             format!("'{}…'", text.chars().take(30).collect::<String>())
         }
         Some(text) => format!("'{text}'"),
-        None => value.to_string(),
+        None => match value {
+            Value::Real(number) if number.abs() >= 0.01 => {
+                ((number * 100.0).round() / 100.0).to_string()
+            }
+            _ => value.to_string(),
+        },
     }
 }
 
@@ -155,6 +164,22 @@ impl Search {
             (None, Some(near), Test::Equals(value)) => {
                 tally.add(TEXT_RESEMBLES, 1.0);
                 tally.say(|| Some(format!("it has {}, but not {}", quoted(near), quoted(value))));
+            }
+            (None, None, Test::Equals(value))
+                if let Some((likeness, near)) = self.alike.get(&term) =>
+            {
+                tally.add(TEXT_ALIKE, *likeness);
+                tally.say(|| Some(format!("it has {}, but not {}", quoted(near), quoted(value))));
+            }
+            (None, None, Test::Equals(day @ Value::Text(text)))
+                if is_date(text)
+                    && terms.summary(term).kind == Kind::Date
+                    && terms.summary(term).length > text.len() as f64 =>
+            {
+                let has_side = |how| share(terms, term, &[Test::Compare(how, day.clone())]) > 0.0;
+                let is_within = has_side(Comparison::AtLeast);
+                tally.add(DAY_WITHIN, if is_within { 1.0 } else { 0.5 });
+                tally.say(|| Some("it holds dates with times"));
             }
             _ => self.missing_signals(what, terms, term, tally),
         }

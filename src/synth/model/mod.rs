@@ -6,6 +6,7 @@ mod clues;
 mod constraints;
 mod contents;
 pub mod joins;
+mod kinds;
 mod names;
 mod placement;
 pub mod role;
@@ -15,14 +16,15 @@ pub mod values;
 
 use std::sync::Arc;
 
-pub use clues::{Clue, expectations};
+pub use clues::{Clue, Want, expectations, spellings};
 pub use constraints::{Scorer, tests_of};
+pub use contents::quoted;
 pub use placement::Shape;
 
 use crate::db::{self, Cancel};
 use crate::sketch::{Constraint, HoleId, HoleKind, SourceId};
 use crate::synth::query::{Context, Fill, filled};
-use crate::synth::world::TermId;
+use crate::synth::terms::TermId;
 use names::Name;
 use role::Role;
 use signal::{Signal, Tally, Weights};
@@ -30,7 +32,7 @@ use ties::Tie;
 
 /// Every signal of the default strategy.
 pub fn signals() -> Vec<Signal> {
-    let terms = [names::SIGNALS, role::SIGNALS, contents::SIGNALS, values::SIGNALS];
+    let terms = [names::SIGNALS, role::SIGNALS, kinds::SIGNALS, contents::SIGNALS, values::SIGNALS];
     [&terms[..], &[joins::SIGNALS, placement::SIGNALS, ties::SIGNALS]].concat().concat()
 }
 
@@ -60,6 +62,8 @@ impl Evidence for AllEvidence {
     }
 
     fn signals(&self, model: &Model, hole: HoleId, term: TermId, tally: &mut Tally) {
+        kinds::signals(&model.terms, hole, term, tally);
+        let term = model.terms.scored_as(hole, term);
         model.roles[hole].signals(&model.terms, term, tally);
         model.clues[hole].iter().for_each(|clue| clue.signals(&model.terms, term, tally));
     }
@@ -70,9 +74,11 @@ impl Evidence for AllEvidence {
 
     fn reasons(&self, model: &Model, hole: HoleId, term: TermId, tie: Vec<String>) -> Vec<String> {
         let (terms, clues) = (&model.terms, model.clues[hole].iter());
+        let name = self.0.notes(|tally| model.names[hole].signals(terms, hole, term, tally));
+        let kind = self.0.notes(|tally| kinds::signals(terms, hole, term, tally));
+        let term = terms.scored_as(hole, term);
         let found = self.0.notes(|tally| clues.for_each(|clue| clue.signals(terms, term, tally)));
-        let name = self.0.notes(|tally| model.names[hole].signals(terms, term, tally));
-        let mut reasons = [found.reasons, tie, name.reasons].concat();
+        let mut reasons = [found.reasons, kind.reasons, tie, name.reasons].concat();
         if reasons.len() < 2 {
             let role = self.0.notes(|tally| model.roles[hole].signals(terms, term, tally));
             reasons.extend(role.reasons);
@@ -122,6 +128,7 @@ impl Model {
         cancel: &Cancel,
     ) -> db::Result<Self> {
         let (world, sketch, schema) = (&context.world, &context.sketch, context.schema());
+        context.terms.sample_the_rest(cancel)?;
         let roles: Vec<Role> = sketch.hole_ids().map(|hole| Role::of(sketch, hole)).collect();
         let names = Name::of_holes(sketch, &context.terms);
         let aggregates = |source: SourceId| {
@@ -169,7 +176,8 @@ impl Model {
         let qualifier = qualifier.and_then(|(at, &of)| self.sketch.sources[of].pinned.get(at));
         let score = |term: TermId| {
             let position = (self.terms.table(term).0, self.world.position(self.terms.column(term)));
-            if about.named.as_ref().is_some_and(|named| !named.contains(&position))
+            if !self.terms.is_offered(hole, term)
+                || about.named.as_ref().is_some_and(|named| !named.contains(&position))
                 || qualifier.is_some_and(|pinned| pinned.table != position.0)
                 || self.evidence.veto(self, hole, term).is_some()
             {
@@ -181,7 +189,7 @@ impl Model {
     }
 
     fn term_signals(&self, hole: HoleId, term: TermId, tally: &mut Tally) {
-        self.names[hole].signals(&self.terms, term, tally);
+        self.names[hole].signals(&self.terms, hole, term, tally);
         self.evidence.signals(self, hole, term, tally);
     }
 
@@ -218,6 +226,7 @@ impl Model {
 
     /// A constant of the query that is of another type than the term, as written in the sketch.
     pub fn misfit(&self, hole: HoleId, term: TermId) -> Option<&str> {
+        let term = self.terms.scored_as(hole, term);
         let mut constants = self.clues[hole].iter().filter(|clue| !clue.hint);
         self.sketch.text.get(constants.find(|clue| !clue.suits(&self.terms, term))?.span.clone()?)
     }

@@ -3,9 +3,9 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::signal::{Group, Signal, Tally, signals};
-use crate::sketch::{Hole, Sketch};
-use crate::synth::world::{TermId, Terms};
-use crate::words::{Kinship, kinship, words};
+use crate::sketch::{Hole, HoleId, Sketch};
+use crate::synth::terms::{TermId, Terms};
+use crate::words::{Kinship, kinship, name_words, words};
 
 signals! { Names:
     /// The share of a hole's words that the names of the column and its table explain.
@@ -36,9 +36,6 @@ fn credit(wanted: &str, word: &str) -> f64 {
 /// though its own name does not say so.
 const REFERRED: f64 = 0.7;
 
-/// Words that say nothing of which column is meant.
-const FILLERS: [&str; 9] = ["col", "column", "tbl", "table", "hole", "the", "of", "new", "my"];
-
 /// The meaningful words of a hole's name.
 pub struct Name {
     words: Vec<String>,
@@ -49,17 +46,16 @@ pub struct Name {
 impl Name {
     pub fn of_holes(sketch: &Sketch, terms: &Terms) -> Vec<Self> {
         let of_terms = terms.ids().flat_map(|term| &terms.traits(term).words);
-        let vocabulary = of_terms.chain(terms.world.table_words.iter().flatten()).collect();
+        let appeals =
+            sketch.hole_ids().flat_map(|hole| terms.appeals(hole)).flat_map(|it| &it.words);
+        let vocabulary =
+            of_terms.chain(appeals).chain(terms.world.table_words.iter().flatten()).collect();
         sketch.holes.iter().map(|hole| Self::new(hole, &vocabulary)).collect()
     }
 
     fn new(hole: &Hole, vocabulary: &BTreeSet<&String>) -> Self {
-        let mut words = words(&hole.name);
-        words.retain(|word| {
-            let is_number = word.starts_with(|letter: char| letter.is_ascii_digit());
-            let is_meaningful = word.len() > 1 && !is_number && !FILLERS.contains(&word.as_str());
-            hole.titled && hole.named.is_none() && is_meaningful
-        });
+        let words =
+            if hole.titled && hole.named.is_none() { name_words(&hole.name) } else { Vec::new() };
         let rate = |&word: &&String| {
             let credits: Vec<f64> = words.iter().map(|wanted| credit(wanted, word)).collect();
             credits.iter().any(|&credit| credit > 0.0).then(|| (word.clone(), credits))
@@ -102,18 +98,20 @@ impl Name {
         self.explained_by(table).sqrt() * self.covers(table)
     }
 
-    pub fn signals(&self, terms: &Terms, term: TermId, tally: &mut Tally) {
+    pub fn signals(&self, terms: &Terms, hole: HoleId, term: TermId, tally: &mut Tally) {
         if self.akin.is_empty() {
             return;
         }
         let (world, traits) = (&terms.world, terms.traits(term));
+        let words = terms.appeal(hole, term).map_or(&traits.words, |appeal| &appeal.words);
         let table = &world.table_words[terms.table(term)];
+        let targets = terms.plain(term).map_or(&[][..], |column| world.graph.targets(column));
         let explained = self.share(|position| {
-            let referred = world.graph.targets(terms.column(term)).iter().map(|&(parent, sure)| {
+            let referred = targets.iter().map(|&(parent, sure)| {
                 REFERRED
                     * (sure * self.explained(position, &world.table_words[world.table_of(parent)]))
             });
-            let own = self.explained(position, &traits.words).max(self.explained(position, table));
+            let own = self.explained(position, words).max(self.explained(position, table));
             referred.fold(own, f64::max)
         });
         tally.add(NAME_EXPLAINED, explained);
@@ -121,21 +119,20 @@ impl Name {
         if explained == 0.0 {
             return;
         }
-        tally.say(|| match (self.explained_by(&traits.words), self.explained_by(table)) {
+        tally.say(|| match (self.explained_by(words), self.explained_by(table)) {
             (0.0, 0.0) => None,
             (own, table) if own >= table => Some("the names match"),
             _ => Some("the table's name matches"),
         });
-        let own = || traits.words.iter().filter(|word| !table.contains(word));
+        let own = || words.iter().filter(|word| !table.contains(word));
         let repeats_table = traits.label && own().next().is_none();
-        let covered = if repeats_table { self.covers(&traits.words) } else { self.covers(own()) };
+        let covered = if repeats_table { self.covers(words) } else { self.covers(own()) };
         tally.add(NAME_COVERS_COLUMN, covered);
         tally.add(NAME_COVERS_TABLE, self.covers(table));
         if traits.label {
             tally.add(NAME_WANTS_LABEL, self.explained_by(table).powi(2));
         }
-        let is_column =
-            self.words == traits.words || self.words.iter().eq(table.iter().chain(own()));
+        let is_column = self.words == *words || self.words.iter().eq(table.iter().chain(own()));
         tally.flag(NAME_EXACT, if self.words == *table { traits.label } else { is_column });
     }
 

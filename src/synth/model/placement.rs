@@ -3,8 +3,10 @@
 use super::Model;
 use super::signal::{Group, Signal, Tally, signals};
 use super::ties::JOIN_WITHIN;
+use crate::db::TableId;
 use crate::sketch::{HoleId, SourceId};
 use crate::synth::query::{Fill, Place, Tree, filled};
+use crate::synth::terms::TermId;
 use crate::synth::world::Graph;
 
 signals! { Placement:
@@ -24,6 +26,10 @@ signals! { Placement:
     GROUP_OF_ONE = -3.0;
     /// The join repeats the rows of a summed or averaged column.
     REPEATED_SUM = -1.4;
+    /// The table that names an attribute is not in the join.
+    NAME_CUT_OFF = -6.0;
+    /// Two holes are terms of one column, as a year and a month are of one date.
+    SAME_BASIS = 1.5;
     /// Two holes are one column of one use of a table.
     SAME_COLUMN = -7.2;
     /// Two holes are one column of two uses of a table.
@@ -92,6 +98,11 @@ impl Model {
         tree.equals(place).find(is_parent).unwrap_or(place).node
     }
 
+    /// The tables that a hole accounts for beside its term's own.
+    pub fn also_reads(&self, hole: HoleId, term: TermId) -> &[TableId] {
+        self.terms.others(self.terms.scored_as(hole, term))
+    }
+
     /// How well a hole sits at a place, beyond what its term alone says.
     pub fn place_signals(
         &self,
@@ -104,6 +115,10 @@ impl Model {
         let role = self.roles[hole];
         let joined = shape.tree.class(place).is_some();
         tally.flag(JOINED, joined);
+        tally.flag(
+            NAME_CUT_OFF,
+            self.also_reads(hole, place.term).iter().any(|&it| shape.tree.uses(it) == 0),
+        );
         if role.grouped && self.aggregates[source] {
             let one_row =
                 |place: Place| self.terms.traits(place.term).unique && shape.is_grain(place.node);
@@ -139,6 +154,8 @@ impl Model {
         };
         if left.node == right.node || (classes != [None; 2] && meet()) {
             tally.add(SAME_TABLE, 1.0);
+            let [one, other] = [left, right].map(|place| self.terms.column(place.term));
+            tally.flag(SAME_BASIS, one == other && left.node == right.node);
             tally.flag(
                 GROUPED_TOGETHER,
                 self.roles[earlier].grouped
@@ -148,8 +165,7 @@ impl Model {
             let positions = self.roles[earlier].selected.zip(self.roles[later].selected);
             tally.flag(
                 IN_ORDER,
-                positions.is_some_and(|(left, right)| left + 1 == right)
-                    && left.term.0 + 1 == right.term.0,
+                positions.is_some_and(|(left, right)| left + 1 == right) && one.0 + 1 == other.0,
             );
         }
         let fixes = |(hole, by): (HoleId, Place), (aggregated, place): (HoleId, Place)| {
@@ -181,7 +197,10 @@ impl Model {
         for leaf in self.leaves(source, shape.tree) {
             let mut users = placed
                 .iter()
-                .filter(|&&(_, place)| self.anchor(shape.tree, place) == leaf)
+                .filter(|&&(hole, place)| {
+                    self.anchor(shape.tree, place) == leaf
+                        || self.also_reads(hole, place.term).contains(&shape.tree.tables[leaf])
+                })
                 .peekable();
             if users.peek().is_none() {
                 self.idle_signals(source, shape.tree, leaf, tally);

@@ -4,7 +4,8 @@
 use super::signal::{Group, Signal, Tally, signals};
 use crate::profile::Kind;
 use crate::sketch::{Aggregate, HoleId, LinkKind, Literal, Operand, Operator, Sketch, Use};
-use crate::synth::world::{LIKELY, TermId, Terms};
+use crate::synth::terms::{TermId, Terms};
+use crate::synth::world::LIKELY;
 
 signals! { Roles:
     /// A column in a join condition is an identifier or a reference.
@@ -35,6 +36,12 @@ signals! { Roles:
     MEASURED_TEXT = -2.3;
     /// A constant, a function or an aggregate wants another type than the column's.
     WRONG_TYPE = -4.1;
+    /// A hole that must be true or false has other values.
+    NO_TRUTH = -4.0;
+    /// Text is summed or computed with, though it spells numbers, as postal codes do.
+    SUMMED_TEXT = -1.5;
+    /// A column that is counted, and nothing else, identifies a row or refers to one.
+    COUNTED_KEY = 1.0;
 }
 
 /// What a hole's uses come to.
@@ -45,7 +52,9 @@ pub struct Role {
     pub grouped: bool,
     pub aggregated: bool,
     pub summed: bool,
-    counted: bool,
+    pub counted: bool,
+    /// It must be true or false.
+    pub truth: bool,
     /// It stands in a join condition, and the hole on the other side if there is one.
     pub joins: bool,
     pub partner: Option<HoleId>,
@@ -55,10 +64,10 @@ pub struct Role {
     pub sought: bool,
     sought_text: bool,
     /// It is ordered, compared by size or computed with.
-    measured: bool,
+    pub measured: bool,
     number: bool,
     text: bool,
-    date: bool,
+    pub date: bool,
 }
 
 impl Role {
@@ -85,6 +94,8 @@ impl Role {
                 Use::Grouped => role.grouped = true,
                 Use::Aggregated(Aggregate::Count | Aggregate::CountDistinct) => role.counted = true,
                 Use::Aggregated(Aggregate::Sum | Aggregate::Average) => role.summed = true,
+                Use::Compared(.., span) if sketch.is_truth(span) => role.truth = true,
+                Use::Condition => role.truth = true,
                 Use::Compared(Operator::Equal, literal, _) => {
                     role.sought = true;
                     role.sought_text |= matches!(literal, Literal::Text(_));
@@ -134,6 +145,14 @@ impl Role {
             tally.flag(SHOWN_LABEL, traits.label);
             tally.flag(SHOWN_IDENTIFIER, traits.identifier);
         }
+        tally.add(COUNTED_KEY, if self.counted && self.selected.is_none() { key } else { 0.0 });
+        let is_truth = summary.numbers == summary.present()
+            && summary.range.is_none_or(|(low, high)| low >= 0.0 && high <= 1.0);
+        tally.flag(
+            NO_TRUTH,
+            self.truth && !is_truth && !terms.plain(term).is_some_and(|it| world.is_boolean(it)),
+        );
+        tally.flag(SUMMED_TEXT, self.number && numeric && summary.kind == Kind::Text);
         tally.flag(SOUGHT_LABEL, (self.sought_text || self.picked) && traits.label);
         tally.add(MEASURED_KEY, if self.picked { key } else { 0.0 });
         // A list sorted by what it shows is sorted by anything.
@@ -141,8 +160,9 @@ impl Role {
             tally.add(MEASURED_KEY, key);
             tally.flag(MEASURED_TEXT, summary.kind == Kind::Text && !numeric);
         }
-        let dated = summary.kind == Kind::Date
-            || traits.words.iter().any(|word| matches!(word.as_str(), "date" | "time" | "at"));
+        let is_called_date =
+            traits.words.iter().any(|word| matches!(word.as_str(), "date" | "time" | "at"));
+        let dated = summary.kind == Kind::Date || is_called_date && !numeric;
         let misfit = (self.number && !numeric)
             || (self.text && summary.kind.is_number())
             || (self.date && !dated);

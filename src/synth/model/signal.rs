@@ -17,6 +17,7 @@ pub(crate) use signals;
 pub enum Group {
     Names,
     Roles,
+    Kinds,
     Clues,
     Values,
     Joins,

@@ -6,7 +6,7 @@ use super::signal::{Group, Signal, Tally, signals};
 use crate::profile::Kind;
 use crate::sketch::{Branches, HoleId, HoleKind, LinkKind, Operand, Sketch, SourceId};
 use crate::synth::query::{Fill, Tree};
-use crate::synth::world::TermId;
+use crate::synth::terms::TermId;
 
 signals! { Ties:
     /// A join condition connects sources that no other has connected.
@@ -154,7 +154,8 @@ impl Model {
         tally: &mut Tally,
     ) {
         let terms = &self.terms;
-        let linked = || self.graph().linked(terms.column(own), terms.column(other));
+        let columns = terms.plain(own).zip(terms.plain(other));
+        let linked = || columns.map_or((0.0, 0.0), |(own, other)| self.graph().linked(own, other));
         tally.say(|| match linked() {
             _ if own == other => Some("the same column as on the other side".to_owned()),
             (0.0, 0.0) => None,
@@ -175,7 +176,9 @@ impl Model {
             tally.add(ALIKE_KEYS, direct.max(siblings));
             tally.add(IN_ON_KEY, if kind == LinkKind::In { direct } else { 0.0 });
         }
-        let namesakes = own != other && terms.traits(own).words == terms.traits(other).words;
+        let namesakes = own != other
+            && columns.is_some()
+            && terms.traits(own).words == terms.traits(other).words;
         tally.add(ALIKE_NAMES, f64::from(namesakes) * (1.0 - direct.max(siblings)));
     }
 

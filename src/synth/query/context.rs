@@ -6,7 +6,8 @@ use super::refinement::{Fill, Refinement};
 use super::tree::{Place, Tree};
 use crate::db::{Schema, TableId};
 use crate::sketch::{HoleId, HoleKind, Operand, Sketch, SourceId};
-use crate::synth::world::{Graph, TermId, Terms, World};
+use crate::synth::terms::{Claimed, TermId, Terms};
+use crate::synth::world::{Graph, World};
 
 /// What stays the same throughout a dialogue.
 pub struct Context {
@@ -16,8 +17,8 @@ pub struct Context {
 }
 
 impl Context {
-    pub fn new(world: Arc<World>, sketch: Sketch) -> Self {
-        Self { terms: Terms::new(world.clone()), world, sketch }
+    pub fn new(world: Arc<World>, sketch: Sketch, claimed: &[Claimed]) -> Self {
+        Self { terms: Terms::new(world.clone(), &sketch, claimed), world, sketch }
     }
 
     pub fn schema(&self) -> &Schema {
@@ -65,6 +66,27 @@ impl Context {
 
     pub fn term_of(&self, operand: Operand, fills: &[Option<Fill>]) -> Option<TermId> {
         self.resolve(operand, |hole| fills[hole])?.term()
+    }
+
+    /// Whether a tree has the other tables that a term reads, each just once.
+    pub fn can_read(&self, term: TermId, tree: &Tree) -> bool {
+        self.terms.others(term).iter().all(|&table| tree.uses(table) == 1)
+    }
+
+    /// The refinement with a hole filled, and with the tables that an expression there would bring.
+    pub fn supposing(&self, accepted: &Refinement, hole: HoleId, mut fill: Fill) -> Refinement {
+        let mut trial = accepted.clone();
+        if let Fill::Term { source, node, term } = &mut fill
+            && self.terms.expression(*term).is_some()
+        {
+            let (tree, own) = (&mut trial.parts[*source].tree, self.terms.table(*term));
+            for &table in [own].iter().chain(self.terms.others(*term)) {
+                let added = (tree.uses(table) == 0).then(|| tree.add(table));
+                *node = node.or(added.filter(|_| table == own));
+            }
+        }
+        trial.fills[hole] = Some(fill);
+        trial
     }
 
     /// The term that a value hole takes its values from, once that is settled.

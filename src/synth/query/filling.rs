@@ -1,9 +1,11 @@
 //! Writes a refinement into its sketch, choosing an alias for each use of a table.
 
+use super::change::Detail;
 use super::context::Context;
-use super::refinement::{Fill, Refinement};
+use super::refinement::{Fill, Refinement, filled};
 use crate::db::TableId;
-use crate::sketch::{ColumnFill, Filling, JoinFill, Rendered, TableUse};
+use crate::sketch::{ColumnFill, Filling, JoinFill, Rendered, TableUse, TermFill};
+use crate::synth::terms::TermKind;
 
 /// The first `count` letters that are plain enough for an alias.
 fn letters(text: impl Iterator<Item = char>, count: usize) -> String {
@@ -77,8 +79,34 @@ impl Context {
             }
             Fill::Output { source, index } => ColumnFill::Output { source, index },
         };
-        let columns = self.placed_fills(refinement).into_iter().map(|fill| fill.map(column));
-        let values = refinement.values.clone();
-        Filling { joins: joins.collect(), columns: columns.collect(), values }
+        let fills = self.placed_fills(refinement);
+        let term = |(hole, fill): (_, Fill)| {
+            let (formula, tree) =
+                (self.terms.formula(fill.term()?)?, &refinement.parts[fill.source()].tree);
+            let bound = self.bind(formula, tree, fill.place().map(|place| place.node));
+            let is_test = self.terms.expression(fill.term()?)?.kind == TermKind::Test;
+            Some(TermFill { hole, bound, is_test, only_filters: false })
+        };
+        let spellings = self.sketch.hole_ids().flat_map(|hole| {
+            self.sketch.constants(hole).filter_map(move |(.., span)| {
+                let written = &self.sketch.text[span.clone()];
+                let literal =
+                    refinement.details.iter().find_map(|it| it.respelling(hole, written))?;
+                Some((span.clone(), hole, literal.clone()))
+            })
+        });
+        let mut filling = Filling {
+            joins: joins.collect(),
+            columns: fills.iter().map(|fill| fill.map(column)).collect(),
+            values: refinement.values.clone(),
+            terms: filled(&fills).filter_map(term).collect(),
+            spellings: spellings.collect(),
+            rewrites: Vec::new(),
+        };
+        for change in refinement.details.iter().filter_map(Detail::change) {
+            // The review warns of one that cannot be applied.
+            self.apply(change, refinement, &fills, &mut filling);
+        }
+        filling
     }
 }

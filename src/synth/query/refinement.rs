@@ -1,10 +1,12 @@
 //! A set of claims about a sketch's holes, in which order plays no part, and what it means for
 //! one such set to follow from another.
 
+use super::change::{Aliased, Detail};
 use super::tree::{Edge, Place, Tree};
 use crate::db::TableId;
 use crate::sketch::{HoleId, Literal, Relation, Sketch, SourceId};
-use crate::synth::world::{Graph, TermId};
+use crate::synth::terms::TermId;
+use crate::synth::world::Graph;
 
 /// What fills a column hole.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -98,6 +100,14 @@ impl Part {
         part
     }
 
+    pub fn aliased(&self, node: usize) -> Aliased {
+        Aliased { table: self.tree.tables[node], alias: self.aliases[node].clone() }
+    }
+
+    pub fn node_called(&self, Aliased { table, alias }: &Aliased) -> Option<usize> {
+        self.tree.nodes_of(*table).find(|&node| self.aliases[node].eq_ignore_ascii_case(alias))
+    }
+
     /// What the part says of further tables: none, at least one, or nothing.
     pub fn completeness(&self) -> Option<bool> {
         (self.complete || self.more_than >= self.tree.len().max(1)).then_some(self.complete)
@@ -156,6 +166,7 @@ pub struct Refinement {
     /// One for each of the sketch's holes, as is `values`.
     pub fills: Vec<Option<Fill>>,
     pub values: Vec<Option<Literal>>,
+    pub details: Vec<Detail>,
 }
 
 impl Refinement {
@@ -165,6 +176,7 @@ impl Refinement {
             parts: sketch.sources.iter().map(|source| Part::new(source, graph)).collect(),
             fills: vec![None; sketch.holes.len()],
             values: vec![None; sketch.holes.len()],
+            details: Vec::new(),
         }
     }
 
@@ -217,9 +229,10 @@ impl Refinement {
             && self.implies_values(other)
     }
 
-    /// Whether every value that `other` claims is claimed here too.
+    /// Whether every value and detail that `other` claims is claimed here too.
     pub fn implies_values(&self, other: &Self) -> bool {
         other.values.iter().zip(&self.values).all(|(claim, own)| claim.is_none() || claim == own)
+            && other.details.iter().all(|detail| self.details.contains(detail))
     }
 
     pub fn sources(&self) -> impl Iterator<Item = SourceId> + use<> {

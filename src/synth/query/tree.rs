@@ -3,7 +3,8 @@
 
 use crate::db::TableId;
 use crate::sketch::HoleId;
-use crate::synth::world::{Graph, KeyId, TermId};
+use crate::synth::terms::TermId;
+use crate::synth::world::{Graph, KeyId};
 
 /// The most uses of one table in one join. Comparing two joins takes time factorial in this.
 pub const MOST_USES: usize = 6;

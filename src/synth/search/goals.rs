@@ -62,7 +62,16 @@ fn spread(scope: &Scope, bounds: Bounds, mut worth: Vec<f64>) -> Vec<f64> {
 
 /// The forests to start from. Each begins with the accepted nodes.
 pub fn seeds(scope: &Scope) -> Vec<Tree> {
-    let (world, terms, accepted) = (&scope.model.world, &scope.model.terms, &scope.part().tree);
+    let (world, terms, accepted) =
+        (&scope.model.world, &scope.model.terms, &mut scope.part().tree.clone());
+    // An accepted term brings in the other tables that it reads.
+    for &table in
+        scope.domains.iter().filter_map(|it| it.accepted?.term()).flat_map(|it| terms.others(it))
+    {
+        if accepted.uses(table) == 0 {
+            accepted.add(table);
+        }
+    }
     let mut seeds = vec![accepted.clone()];
     // An accepted join on part of a composite key may really run through other tables.
     let partial = |edge: Edge| {

@@ -37,6 +37,9 @@ const USUAL_HOLES: usize = 6;
 const USUAL_SOURCES: usize = 3;
 /// The search widens unless what it found scores this far above the trees that it left out.
 const CLEARANCE: f64 = 4.0;
+/// About how often a change or a respelling that is folded into a right question is right too.
+const CHANGE_RIGHT: f64 = 0.7;
+const SPELLING_RIGHT: f64 = 0.96;
 
 /// For each source, its holes and the trees that were laid out for them.
 pub type Space = Vec<(Vec<HoleId>, Vec<Options>)>;
@@ -69,6 +72,16 @@ pub fn explore(model: &Model, ledger: &Ledger, cancel: &Cancel) -> db::Result<(P
             (combine(model, ledger, &scopes, &lists, scaled(LISTED) << width, cancel)?, space);
         if !outcome.0.completions.is_empty() && (clear_of_floor || width > 0) {
             break;
+        }
+    }
+    // A question with details in it was refused either for them, or for the rest.
+    for refusal in &ledger.refused {
+        let new = refusal.details.iter().filter(|it| !ledger.accepted.details.contains(it));
+        let right: f64 = new
+            .map(|it| if it.change().is_some() { CHANGE_RIGHT } else { SPELLING_RIGHT })
+            .product();
+        if right < 1.0 && !outcome.0.completions.is_empty() {
+            outcome.0.discount(refusal, 1.0 - right, model.graph());
         }
     }
     Ok(outcome)

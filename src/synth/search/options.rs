@@ -19,7 +19,7 @@ pub struct Choice {
     pub fill: Option<Fill>,
     /// A hole's weights in one tree add up to 1.
     pub weight: f64,
-    /// The leaf that it accounts for, as a bit.
+    /// The leaves that it accounts for, a bit each.
     pub leaf: usize,
 }
 
@@ -85,17 +85,23 @@ fn scored_choices(scope: &Scope, shape: &Shape, domain: &Domain, leaves: &[usize
     let bound = bound.or(model.sketch.holes[domain.hole].pinned);
     for node in (0..tree.len()).filter(|&node| bound.is_none_or(|bound| bound == node)) {
         let terms = model.terms.of_table(tree.tables[node]).iter();
-        for &term in terms.filter(|&&term| domain.terms[term].is_finite()) {
+        for &term in
+            terms.filter(|&&term| domain.terms[term].is_finite() && model.can_read(term, tree))
+        {
             let place = Place { node, term };
             let placed =
                 |tally: &mut Tally| model.place_signals(source, shape, domain.hole, place, tally);
             let weight = domain.terms[term] + model.weights.score(placed);
             let class = tree.class(place);
             let anchor = class.map_or(node, |_| model.anchor(tree, place));
+            let others = model.also_reads(domain.hole, term);
+            let is_used = |&(_, &leaf): &(usize, &usize)| {
+                leaf == anchor || others.contains(&tree.tables[leaf])
+            };
             let choice = Choice {
                 fill: Some(Fill::at(source, place)),
                 weight,
-                leaf: leaves.iter().position(|&leaf| leaf == anchor).map_or(0, |bit| 1 << bit),
+                leaf: leaves.iter().enumerate().filter(is_used).map(|(bit, _)| 1 << bit).sum(),
             };
             match classes.iter().find(|(known, _)| Some(*known) == class) {
                 Some(&(_, at)) if choices[at].weight < weight => choices[at] = choice,
@@ -150,9 +156,9 @@ fn sums(choices: &[Vec<Choice>], idle: &[f64]) -> Vec<Vec<f64>> {
     };
     let mut rest: Vec<Vec<f64>> = vec![sets.clone().map(unused).collect()];
     for choices in choices.iter().rev() {
-        let bits = std::iter::once(0).chain((0..idle.len()).map(|bit| 1 << bit));
-        let weight = |bit| choices.iter().filter(|it| it.leaf == bit).map(|it| it.weight).sum();
-        let by_leaf: Vec<(usize, f64)> = bits.map(|bit| (bit, weight(bit))).collect();
+        let mut by_leaf: Vec<(usize, f64)> = sets.clone().map(|set| (set, 0.0)).collect();
+        choices.iter().for_each(|choice| by_leaf[choice.leaf].1 += choice.weight);
+        by_leaf.retain(|(_, weight)| *weight > 0.0);
         let later: &[f64] = &rest[rest.len() - 1];
         let sum = |set: usize| by_leaf.iter().map(|&(bit, weight)| weight * later[set | bit]).sum();
         rest.push(sets.clone().map(sum).collect());

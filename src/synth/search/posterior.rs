@@ -21,6 +21,18 @@ impl Posterior {
         agreeing.fold(0.0, |sum, completion| sum + completion.share).min(1.0)
     }
 
+    /// Multiplies the weight of the completions that satisfy a refinement.
+    pub fn discount(&mut self, refinement: &Refinement, factor: f64, graph: &Graph) {
+        for completion in self.completions.iter_mut().filter(|it| it.satisfies(refinement, graph)) {
+            (completion.share, completion.score) =
+                (completion.share * factor, completion.score + factor.ln());
+        }
+        let left: f64 = self.completions.iter().map(|completion| completion.share).sum();
+        self.completions.iter_mut().for_each(|completion| completion.share /= left);
+        self.completions.sort_by(|a, b| b.score.total_cmp(&a.score));
+        self.total += left.ln();
+    }
+
     /// One completion, divided among the values on offer for a hole.
     pub fn of_values(completion: &Completion, offers: &[Offer]) -> Self {
         let with = |offer: &Offer| Completion {

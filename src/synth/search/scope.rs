@@ -7,7 +7,7 @@ use crate::sketch::{HoleId, HoleKind, LinkKind, Operand, SourceId};
 use crate::synth::answers::Ledger;
 use crate::synth::model::Model;
 use crate::synth::query::{Fill, Part, Refinement};
-use crate::synth::world::TermId;
+use crate::synth::terms::TermId;
 
 /// The likeliest terms of a tied hole that guide the search for its partner.
 const GUIDING: usize = 48;
@@ -78,6 +78,7 @@ impl<'a> Scope<'a> {
         let (model, accepted, guide) = (self.model, self.accepted.fills[hole], self.guide(hole));
         let score = |term: TermId| match accepted {
             _ if self.banned[model.terms.table(term)] => f64::NEG_INFINITY,
+            _ if model.terms.others(term).iter().any(|&it| self.banned[it]) => f64::NEG_INFINITY,
             Some(fill) if fill.term() != Some(term) => f64::NEG_INFINITY,
             _ => model.fill_score(hole, Fill::anywhere(self.source, term)) + guide[term],
         };
@@ -108,8 +109,7 @@ impl<'a> Scope<'a> {
 
     /// Whether a refusal comes down to "the hole is not this term".
     fn rules_out(&self, refusal: &Refinement, hole: HoleId, term: TermId) -> bool {
-        let mut trial = self.accepted.clone();
-        trial.fills[hole] = Some(Fill::anywhere(self.source, term));
+        let trial = self.model.supposing(self.accepted, hole, Fill::anywhere(self.source, term));
         trial.implies_in(self.source, refusal, self.model.graph())
     }
 

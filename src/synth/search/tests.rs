@@ -159,7 +159,7 @@ fn probabilities_match_brute_force_before_and_after_refusals() {
             Settings { max_tables: MOST_TABLES, ..Settings::default() },
         );
         let sketch = Sketch::parse(SKETCHES.choose(rng).unwrap(), &world.catalog).unwrap();
-        let context = Arc::new(Context::new(Arc::new(world), sketch));
+        let context = Arc::new(Context::new(Arc::new(world), sketch, &[]));
         let model = Model::new(&context, Strategy::Default.evidence(), 0, &cancel).unwrap();
         let (mut exact, mut answers) = (all_completions(&model), Vec::new());
         for refusals in 0..3 {

@@ -4,13 +4,13 @@ use std::collections::HashMap;
 use std::hash::Hash;
 
 use super::question::Presenter;
-use super::step::{Alternative, HoleView};
 use super::wording;
 use crate::sketch::{HoleId, HoleKind, SourceId};
 use crate::synth::answers::{Assertion, Claim};
 use crate::synth::ask::Draft;
 use crate::synth::query::{Completion, Context, Fill, Offer, Tree};
 use crate::synth::search::Posterior;
+use crate::synth::step::{Alternative, HoleView};
 
 const MOST_JOINS: usize = 60;
 const CANDIDATES: usize = 3;
@@ -132,9 +132,9 @@ impl Presenter<'_> {
                 refusal.fills[hole].is_some_and(|claim| claim.term() == fill.term())
             });
         about_it.any(|refusal| {
-            let mut trial = self.ledger.accepted.clone();
-            trial.fills[hole] = Some(fill);
-            trial.implies(refusal, self.model.graph())
+            self.model
+                .supposing(&self.ledger.accepted, hole, fill)
+                .implies(refusal, self.model.graph())
         })
     }
 

@@ -2,8 +2,9 @@
 
 mod alternatives;
 mod question;
-pub mod step;
+mod typed;
 mod wording;
 
 pub use alternatives::value_alternative;
 pub use question::Presenter;
+pub use typed::typed;

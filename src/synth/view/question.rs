@@ -1,12 +1,13 @@
 //! Makes the views of a question and of the finished query.
 
-use super::step::{EdgeView, Finished, JoinView, Line, Mark, Marked, Question};
 use super::wording;
 use crate::sketch::{HoleId, Rendered, SourceId, Span};
 use crate::synth::answers::{Assertion, Claim, Ledger, with_premises};
+use crate::synth::details::Proposal;
 use crate::synth::model::Model;
-use crate::synth::query::{Refinement, filled};
+use crate::synth::query::{Fill, Refinement, filled};
 use crate::synth::search::Posterior;
+use crate::synth::step::{EdgeView, Finished, JoinView, Line, Mark, Marked, Question};
 
 /// The evidence never rules out a surprise, so no chance is shown as certain.
 const SUREST: f64 = 0.99;
@@ -18,17 +19,32 @@ pub struct Presenter<'a> {
 }
 
 impl Presenter<'_> {
-    pub fn question(&self, assertions: &[Assertion]) -> Question {
+    /// `proposed` has the evidence for the details among the assertions.
+    pub fn question(
+        &self,
+        assertions: &[Assertion],
+        proposed: &[Proposal],
+        last: bool,
+    ) -> Question {
         let (model, accepted) = (self.model, &self.ledger.accepted);
         let (next, claims) = (accepted.with(assertions, model), model.claims(assertions));
-        let chance = |of: &Refinement| self.posterior.chance(of, model.graph()).min(SUREST);
+        let chance = |of: &Refinement| {
+            let details = proposed.iter().filter(|it| of.details.contains(&it.detail));
+            let details: f64 = details.map(|it| it.chance).product();
+            (self.posterior.chance(of, model.graph()) * details).min(SUREST)
+        };
         let line = |(at, claim): (usize, &Claim)| Line {
             claim: claim.clone(),
-            text: wording::text(model, claim, &next),
-            reason: wording::reason(model, self.posterior, &assertions[at], &next),
+            text: wording::text(model, &assertions[at], &next),
+            reason: match proposed
+                .iter()
+                .find(|it| matches!(&assertions[at], Assertion::Detail(own) if *own == it.detail))
+            {
+                Some(proposal) => proposal.reason.clone(),
+                None => wording::reason(model, self.posterior, &assertions[at], &next),
+            },
             chance: chance(&accepted.with(&with_premises(assertions, at, &next), model)),
         };
-        let last = model.is_finished(&next);
         Question {
             title: wording::title(&claims, last),
             lines: claims.iter().enumerate().map(line).collect(),
@@ -36,6 +52,8 @@ impl Presenter<'_> {
             last,
             joins: self.joins(&next),
             fillings: self.fillings(&next),
+            terms: self.terms(&next),
+            sql: model.is_finished(&next).then(|| model.sql(&next).text),
             refined: self.marked(model.refined(&next), &claims),
         }
     }
@@ -65,7 +83,32 @@ impl Presenter<'_> {
         });
         let value = |hole: HoleId| Some(Assertion::Value(hole, refinement.values[hole].clone()?));
         let values = self.model.sketch.hole_ids().filter_map(value);
-        terms.chain(values).map(|assertion| self.model.claim(&assertion)).collect()
+        let details = refinement.details.iter().cloned().map(Assertion::Detail);
+        terms.chain(values).chain(details).map(|assertion| self.model.claim(&assertion)).collect()
+    }
+
+    fn terms(&self, refinement: &Refinement) -> Vec<(String, String)> {
+        let (model, catalog) = (self.model, &self.model.world.catalog);
+        let term = |(hole, fill): (HoleId, Fill)| {
+            let part = &refinement.parts[fill.source()];
+            let bound = model.bind(
+                model.terms.formula(fill.term()?)?,
+                &part.tree,
+                fill.place().map(|it| it.node),
+            );
+            let sql = bound.formula.write(|table, column| {
+                match bound.uses.iter().find(|it| it.0 == table) {
+                    Some(&(_, node)) => {
+                        [&part.aliases[node], &catalog.tables[table].columns[column]]
+                            .map(|it| catalog.dialect.quote(it))
+                            .join(".")
+                    }
+                    None => catalog.column_sql(table, column),
+                }
+            });
+            Some((model.sketch.holes[hole].name.clone(), sql))
+        };
+        filled(&refinement.fills).filter_map(term).collect()
     }
 
     fn joins(&self, refinement: &Refinement) -> Vec<JoinView> {

@@ -2,15 +2,15 @@
 
 use crate::db::TableId;
 use crate::sketch::{HoleId, HoleKind, SourceId};
-use crate::synth::answers::{Aliased, Assertion, Claim};
+use crate::synth::answers::{Assertion, Claim};
 use crate::synth::model::Model;
-use crate::synth::query::{Context, Fill, Refinement};
+use crate::synth::query::{Aliased, Context, Fill, Refinement};
 use crate::synth::search::Posterior;
 use crate::synth::world::KeyId;
 
 /// The claim in words. A table that is used twice goes by its alias.
-pub fn text(context: &Context, claim: &Claim, next: &Refinement) -> String {
-    let sketch = &context.sketch;
+pub fn text(context: &Context, assertion: &Assertion, next: &Refinement) -> String {
+    let (sketch, claim) = (&context.sketch, context.claim(assertion));
     let hole = sketch.holes.iter().find(|hole| hole.name == claim.hole());
     let tell_apart = |table: &mut String, alias: &str| {
         let id = context.schema().table_named(table);
@@ -28,6 +28,15 @@ pub fn text(context: &Context, claim: &Claim, next: &Refinement) -> String {
             [left, right].into_iter().for_each(|end| tell_apart(&mut end.table, &end.alias));
         }
         Claim::Column { table, alias: Some(alias), .. } => tell_apart(table, alias),
+        Claim::Change { tables, .. } => {
+            tables.iter_mut().for_each(|it| tell_apart(&mut it.table, &it.alias))
+        }
+        Claim::Term { sql, table, alias, .. } if let Assertion::Fill { fill, .. } = assertion => {
+            let mut used = table.clone();
+            alias.iter().for_each(|alias| tell_apart(&mut used, alias));
+            let meaning = fill.term().map(|term| context.terms.label(term)).unwrap_or_default();
+            *sql = meaning.replace(&format!("{table}."), &format!("{used}."));
+        }
         _ => {}
     }
     let several_joins = sketch.holes_of(HoleKind::Table).count() > 1;
@@ -63,6 +72,7 @@ pub fn reason(
             let offer = offers.find(|offer| offer.hole == *hole && offer.literal == *literal);
             offer.map_or_else(String::new, |offer| offer.reason.clone())
         }
+        Assertion::Detail(_) => String::new(),
     }
 }
 
@@ -106,12 +116,28 @@ fn join_reason(
 }
 
 pub fn title(claims: &[Claim], last: bool) -> String {
-    let is_column = |claim: &Claim| matches!(claim, Claim::Column { .. } | Claim::Output { .. });
+    let is_column = |claim: &Claim| {
+        matches!(
+            claim,
+            Claim::Column { .. }
+                | Claim::Output { .. }
+                | Claim::Term { .. }
+                | Claim::Constant { .. }
+        )
+    };
     match claims {
         [Claim::Value { hole, value, .. }] => format!("Is {value} the value for ??{hole}?"),
+        [Claim::Constant { written, value, text, .. }] => {
+            let quote = if *text { "'" } else { "" };
+            format!("By {written}, do you mean {quote}{value}{quote}?")
+        }
+        [change @ Claim::Change { .. }] => format!("Do you want a query that {change}?"),
         _ if last => "Is this the query you mean?".to_owned(),
         [Claim::Column { hole, table, column, .. } | Claim::Output { hole, table, column }] => {
             format!("Is {table}.{column} the column for ??{hole}?")
+        }
+        [Claim::Term { hole, .. }] | [Claim::Table { .. }, Claim::Term { hole, .. }] => {
+            format!("Is this what you mean by ??{hole}?")
         }
         [Claim::Table { table, .. }] => format!("Does your query need the table {}?", table.table),
         [Claim::Table { table, .. }, Claim::Size { complete: true, .. }] => {

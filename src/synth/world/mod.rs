@@ -1,24 +1,23 @@
-//! All that the engine knows of a database apart from any answer: how its tables join, what its
-//! columns are for, and the terms that can fill a hole.
+//! All that the engine knows of a database apart from any answer: how its tables join, and what its
+//! columns are for.
 
 mod graph;
 mod settings;
-mod terms;
 mod traits;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-pub use graph::{Graph, KeyId};
+pub use graph::{Graph, Key, KeyId};
 pub use settings::{Settings, Strategy};
-pub use terms::{TermId, Terms};
 pub use traits::{LIKELY, Traits};
 
 use crate::db::{ColumnId, RowCount, Schema, TableId};
 use crate::profile::Profile;
-use crate::sketch::{Catalog, HoleId, SourceId};
+use crate::sketch::{Catalog, Formula, HoleId, SourceId};
 use crate::words::words;
 
-index_by!(TableId, ColumnId, KeyId, TermId, HoleId, SourceId);
+index_by!(TableId, ColumnId, KeyId, HoleId, SourceId);
 
 pub struct World {
     pub profile: Arc<Profile>,
@@ -57,6 +56,63 @@ impl World {
     /// A column's position in its table, which is how the sketch's catalog numbers it.
     pub fn position(&self, column: ColumnId) -> usize {
         column.0 - self.schema().table(self.table_of(column)).columns[0].0
+    }
+
+    /// A column as SQL, after its table's name.
+    pub fn column_sql(&self, column: ColumnId) -> String {
+        self.catalog.column_sql(self.table_of(column).0, self.position(column))
+    }
+
+    /// The SQL by which two joined columns are equal.
+    pub fn equality(&self, ends: [ColumnId; 2]) -> String {
+        self.catalog
+            .equality(ends.map(|it| self.schema().position(it)), ends.map(|it| self.column_sql(it)))
+    }
+
+    /// A table joined to others, as SQL. None if no key leads straight to one of them.
+    pub fn joined_sql(&self, table: TableId, others: &[TableId]) -> Option<String> {
+        let mut from = self.catalog.table_sql(table.0);
+        for &other in others {
+            let keys = self.graph.ways(table, other).next()?;
+            let equal = self.graph.pairs(keys).map(|(own, far)| self.equality([own, far]));
+            let on = equal.collect::<Vec<_>>().join(" AND ");
+            from += &format!(" JOIN {} ON {on}", self.catalog.table_sql(other.0));
+        }
+        Some(from)
+    }
+
+    /// The columns that an expression reads, each once. It names each after its table.
+    pub fn columns_in(&self, sql: &str) -> Vec<ColumnId> {
+        let mut columns = Vec::new();
+        for (table, at) in
+            Formula::parse(sql, &self.catalog, &[]).map_or(Vec::new(), |it| it.columns)
+        {
+            let column = self.schema().tables[table].columns[at];
+            columns.extend((!columns.contains(&column)).then_some(column));
+        }
+        columns
+    }
+
+    /// The tables of some columns, each once, but for one.
+    pub fn other_tables(&self, columns: &[ColumnId], own: TableId) -> Vec<TableId> {
+        let tables: BTreeSet<_> = columns.iter().map(|&column| self.table_of(column)).collect();
+        tables.into_iter().filter(|&table| table != own).collect()
+    }
+
+    /// Whether a column is of a type that the engine keeps for truth values.
+    pub fn is_boolean(&self, column: ColumnId) -> bool {
+        !self.catalog.rules().truths_are_numbers
+            && self.schema().column(column).declared.starts_with("bool")
+    }
+
+    /// The columns that tell a table's rows apart; none if that is not known.
+    pub fn identity(&self, table: TableId) -> Vec<ColumnId> {
+        let table = self.schema().table(table);
+        let inferred = table
+            .columns
+            .iter()
+            .filter(|&&it| self.traits[it].identifier && self.traits[it].unique);
+        table.unique.first().cloned().unwrap_or_else(|| inferred.take(1).copied().collect())
     }
 
     pub fn is_empty(&self, table: TableId) -> bool {

@@ -27,10 +27,26 @@ pub struct Settings {
     pub max_tables: usize,
     /// Keys that the database does not declare, each as `child.column -> parent.column`.
     pub links: Vec<String>,
+    /// The user is a program that knows no claims but those of tables, joins, columns and values.
+    #[serde(skip)]
+    pub(crate) columns_only: bool,
+}
+
+impl Settings {
+    /// Whether terms, respelled constants and changes may be claimed.
+    pub(crate) fn goes_beyond_columns(&self) -> bool {
+        self.strategy == Strategy::Default && !self.columns_only
+    }
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { strategy: Strategy::Default, seed: 0, max_tables: 8, links: Vec::new() }
+        Self {
+            strategy: Strategy::Default,
+            seed: 0,
+            max_tables: 8,
+            links: Vec::new(),
+            columns_only: false,
+        }
     }
 }

@@ -42,8 +42,7 @@ impl Traits {
                 identifier: referring.any(|key| key.confidence >= LIKELY && key.parent == [id])
                     || unique.first().is_some_and(|set| *set == [id]),
                 reference: confidences.sum::<f64>().min(1.0),
-                unique: unique.iter().any(|set| *set == [id])
-                    || (summary.present() > 1 && summary.distinct * 10 >= summary.present() * 9),
+                unique: unique.iter().any(|set| *set == [id]) || summary.is_nearly_unique(),
                 label: false,
                 routine: namesakes[column.name.as_str()] > 3.max(schema.tables.len() / 3),
             }

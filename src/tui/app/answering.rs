@@ -4,11 +4,13 @@
 use super::{App, Pane};
 use crate::sketch;
 use crate::store::Work;
-use crate::synth::{Answer, Claim, DeadEnd, Finished, HoleView, Question, Review, Step};
+use crate::synth::{
+    Alternative, Answer, Claim, DeadEnd, Finished, HoleView, Question, Review, Step,
+};
 use crate::tui::command::Command;
 use crate::tui::editor::hole_names;
 use crate::tui::motion::Motion;
-use crate::tui::overlay::{Picker, lists};
+use crate::tui::overlay::{List, Picker, lists};
 use crate::tui::viewer::Viewer;
 use crate::tui::words::{counted, subject};
 use crate::worker::{Act, Answered, Lane, Request, Stepped};
@@ -78,6 +80,12 @@ impl Run {
 
     pub fn fix(&self) -> Option<&(sketch::Span, String)> {
         self.finished().and(self.review.warnings.iter().find_map(|warning| warning.fix.as_ref()))
+    }
+
+    /// The changes that would mend the finished query's warnings, and then the unlikely ones.
+    pub fn changes(&self) -> impl Iterator<Item = &Alternative> {
+        let cures = self.review.warnings.iter().filter_map(|warning| warning.cure.as_ref());
+        cures.chain(&self.review.offers).filter(|_| self.finished().is_some())
     }
 }
 
@@ -241,12 +249,13 @@ impl App {
     /// The hole that the user is looking at: that of the selected line, or else the selected hole.
     pub(super) fn hole_in_view(&self) -> Option<&str> {
         let run = self.run.as_ref()?;
-        let asked = run.claim().filter(|_| self.focus != Pane::Holes).map(Claim::hole);
+        let asked = run.claim().filter(|_| self.focus != Pane::Holes).map(Claim::subject);
         asked.or(run.holes.get(self.hole).map(|hole| hole.name.as_str()))
     }
 
     pub(super) fn offer_alternatives(&mut self, hole: String) {
-        self.pick(Picker::alternatives(&hole));
+        let kind = self.holes().iter().find(|it| it.name == hole).map(|it| it.kind);
+        self.pick(Picker::alternatives(&hole, kind));
         self.worker.send(Request::Session(Act::Alternatives(hole)));
     }
 
@@ -277,13 +286,28 @@ impl App {
     }
 
     pub(super) fn apply_fix(&mut self) {
-        let fixed = |run: &Run| {
-            let (span, text) = run.fix()?;
-            Some([run.sketch.get(..span.start)?, text, run.sketch.get(span.end..)?].concat())
+        let replaced = |text: &str, span: &sketch::Span, new: &str| {
+            Some([text.get(..span.start)?, new, text.get(span.end..)?].concat())
         };
-        if let Some(text) = self.run.as_ref().and_then(fixed) {
+        let of_mistake = self
+            .editor
+            .mistake
+            .as_ref()
+            .and_then(|it| replaced(self.editor.text(), &it.span, it.fix.as_ref()?));
+        let of_warning =
+            |run: &Run| run.fix().and_then(|(span, text)| replaced(&run.sketch, span, text));
+        if let Some(text) = of_mistake.or(self.run.as_ref().and_then(of_warning)) {
             self.rewrite(&text);
-            self.start();
+            return self.start();
+        }
+        let changes: Vec<Alternative> = self.run.iter().flat_map(Run::changes).cloned().collect();
+        match &changes[..] {
+            [only] => self.act(Act::Choose(Box::new(only.clone()))),
+            _ => self.pick(Picker::new(
+                List::Other,
+                "Change the query so that it…",
+                lists::alternatives(changes),
+            )),
         }
     }
 }

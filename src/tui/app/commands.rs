@@ -57,7 +57,11 @@ impl App {
                 run(|run| run.answers.iter().any(|answer| answer.yes) && !run.refined.is_empty()),
                 "Nothing is accepted yet.",
             ),
-            Fix => (run(|run| run.fix().is_some()), "No warning suggests a change."),
+            Fix => (
+                self.editor.mistake.as_ref().is_some_and(|it| it.fix.is_some())
+                    || run(|run| run.fix().is_some() || run.changes().next().is_some()),
+                "Nothing suggests a change.",
+            ),
             Preview => (
                 run(|run| run.is_current() && run.dead_end().is_none()),
                 "There is no query to preview.",

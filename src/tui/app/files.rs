@@ -60,7 +60,7 @@ impl App {
 
     /// Every key tries again, so a failure is reported only when it begins.
     pub(super) fn on_autosaved(&mut self, outcome: Result<(), Failure>) {
-        let failure = outcome.err().map(|failure| super::replies::sentence(&failure));
+        let failure = outcome.err().map(|failure| crate::text::sentence(&failure));
         if let (None, Some(failure)) = (&self.keeping.failure, &failure) {
             self.notes.push(failure.clone());
             self.complain(failure);

@@ -184,6 +184,10 @@ impl App {
                 self.focus = Pane::Question;
                 self.act(Act::Choose(alternative));
             }
+            Choice::Expression { hole, text } => {
+                self.focus = Pane::Question;
+                self.act(Act::Type { hole, text });
+            }
             Choice::Answer(at, _) => {
                 self.focus = Pane::Question;
                 self.act(Act::GoBack(at));

@@ -4,7 +4,9 @@ use super::answering::Phase;
 use super::{App, Pane};
 use crate::db;
 use crate::synth::Engine;
+use crate::text::sentence;
 use crate::tui::command::Command;
+use crate::tui::editor::TextBox;
 use crate::tui::overlay::{List, Overlay, Picker, lists};
 use crate::tui::viewer::Viewer;
 use crate::tui::words::counted;
@@ -38,6 +40,16 @@ impl App {
                     |list| matches!(list, List::Alternatives(_)),
                     |picker| picker.fill(lists::alternatives(found)),
                 );
+            }
+            Reply::Mistyped { hole, text, mistake } => {
+                self.offer_alternatives(hole);
+                self.fill(
+                    |_| true,
+                    |picker| picker.type_with(|filter| *filter = TextBox::new(&text, true)),
+                );
+                let hint =
+                    mistake.hint.map(|hint| format!(" {}", sentence(&hint))).unwrap_or_default();
+                self.complain(sentence(&mistake.message) + &hint);
             }
             Reply::Hit(hit) => {
                 let item = lists::hit(hit, &self.engine.profile().schema);
@@ -85,8 +97,9 @@ impl App {
                 self.halt_grid(lane, self.explain(&failure))
             }
             (Lane::Session, Err(Failure::Sketch(mistake))) if !self.is_edited() => {
+                // The key for a fix would be typing in the editor.
+                self.focus = if mistake.fix.is_some() { Pane::Question } else { Pane::Sketch };
                 self.editor.mistake = Some(mistake);
-                self.focus = Pane::Sketch;
             }
             (_, Err(failure)) => {
                 if lane == Lane::Session {
@@ -148,17 +161,4 @@ impl App {
         };
         self.say(text);
     }
-}
-
-/// A failure as a sentence. Only a plain word gets a capital, as the first may be a file's name.
-pub(super) fn sentence(failure: &Failure) -> String {
-    let mut text = failure.to_string().trim_end_matches('.').to_owned() + ".";
-    let plain = text
-        .split(' ')
-        .next()
-        .is_some_and(|word| word.bytes().all(|byte| byte.is_ascii_lowercase()));
-    if let Some(first) = text.get_mut(..1).filter(|_| plain) {
-        first.make_ascii_uppercase();
-    }
-    text
 }

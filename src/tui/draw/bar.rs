@@ -75,7 +75,7 @@ fn offers(app: &App) -> Vec<Offer> {
             usual(&[Fix, Copy, Export, Edit, Undo, New])
         }
         (None, Some(run)) if run.is_current() => usual(&[Answers, Undo, Edit]),
-        _ => usual(&[Start, Edit]),
+        _ => usual(&[Fix, Start, Edit]),
     };
     let first = match app.focus {
         Pane::Sketch => usual(&[

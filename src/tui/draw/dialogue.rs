@@ -37,7 +37,13 @@ pub fn body(app: &App, room: usize, side: usize) -> Body {
     let plain = |title: &str, lines| Body { title: title.into(), lines, ..Body::default() };
     let in_view = app.is_drafting() || !app.is_edited();
     if let Some(mistake) = app.editor.mistake.as_ref().filter(|_| in_view) {
-        return plain("Not ready yet", diagnosis(mistake, &app.look, room));
+        let can_fix = mistake.fix.is_some() && app.in_reach(Command::Fix);
+        let fix =
+            can_fix.then(|| advice(&app.look, "  Press @ to write that.", &[Command::Fix], room));
+        return plain(
+            "Not ready yet",
+            [diagnosis(mistake, &app.look, room), fix.unwrap_or_default()].concat(),
+        );
     }
     let Some(run) = app.run.as_ref().filter(|_| !app.is_drafting()) else {
         return plain("Start here", welcome(app, room));
@@ -193,7 +199,11 @@ fn done(app: &App, run: &Run, finished: &Finished, room: usize, side: usize) -> 
     let mut lines = Vec::new();
     for warning in &run.review.warnings {
         let mut text = Line::from(Span::styled(warning.message.as_str(), theme.warning));
-        if warning.fix.is_some() && warning.fix.as_ref() == run.fix() {
+        if warning
+            .fix
+            .as_ref()
+            .map_or(warning.cure.is_some() && run.fix().is_none(), |it| Some(it) == run.fix())
+        {
             text.extend([
                 " Press ".into(),
                 Span::styled(look.key(Command::Fix), theme.accent),
@@ -203,6 +213,23 @@ fn done(app: &App, run: &Run, finished: &Finished, room: usize, side: usize) -> 
         lines.extend(hanging(Span::styled("! ", theme.warning.bold()).into(), text, room));
     }
     lines.extend(code(&finished.sql, &finished.marks, app.engine.catalog().dialect, look, room));
+    let offers = if run.fix().is_some() { &[][..] } else { &run.review.offers };
+    let lead = Line::from(vec![Span::styled(look.key(Command::Fix), theme.accent), " ".into()]);
+    let (changes, spellings): (Vec<_>, Vec<_>) =
+        offers.iter().partition(|it| matches!(it.claims[..], [Claim::Change { .. }]));
+    for offer in changes {
+        lines.extend(hanging(
+            lead.clone(),
+            vec![
+                offer.label.clone().into(),
+                Span::styled(format!("  {}", offer.reason), theme.faint),
+            ],
+            room,
+        ));
+    }
+    if !spellings.is_empty() {
+        lines.extend(hanging(lead, "picks one of the column's values instead", room));
+    }
     for hint in &run.review.hints {
         let written = run.sketch.get(hint.span.clone()).unwrap_or_default();
         let score = match hint.exact {

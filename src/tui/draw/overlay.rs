@@ -130,7 +130,14 @@ fn draw_picker(
         if filter.text().is_empty() {
             let advice = Line::from(vec![
                 Span::styled("› ", look.theme.accent),
-                Span::styled("type to filter", look.theme.faint.italic()),
+                Span::styled(
+                    if picker.takes_expression() {
+                        "type to filter, or write an expression"
+                    } else {
+                        "type to filter"
+                    },
+                    look.theme.faint.italic(),
+                ),
             ]);
             put(frame.buffer_mut(), place, [advice]);
         }
@@ -232,6 +239,13 @@ fn draw_preview(
         }
         Some(Choice::Location(location)) => {
             (location.title(&engine.profile().schema), Lines::new())
+        }
+        Some(Choice::Expression { hole, .. }) => {
+            let how = "Any SQL over the database's columns, such as price * quantity. Write table.column where several tables have the name; its tables are joined for you.";
+            (
+                format!("An expression for ??{hole}"),
+                wrapped(Span::styled(how, look.theme.faint), room),
+            )
         }
         Some(Choice::Command(_)) | None => Default::default(),
     };

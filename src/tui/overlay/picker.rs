@@ -7,6 +7,7 @@ use super::super::command::Command;
 use super::super::editor::TextBox;
 use super::super::motion::Motion;
 use super::super::viewer::{Grid, Location};
+use crate::sketch::HoleKind;
 use crate::store::Work;
 use crate::synth::{Alternative, Answer};
 
@@ -24,8 +25,16 @@ pub enum List {
 #[derive(Clone)]
 pub enum Choice {
     Alternative(Box<Alternative>),
+    /// What has been typed, as the expression for this hole.
+    Expression {
+        hole: String,
+        text: String,
+    },
     Answer(usize, Answer),
-    Work { work: Work, sql: Option<String> },
+    Work {
+        work: Work,
+        sql: Option<String>,
+    },
     Location(Location),
     Command(Command),
 }
@@ -59,6 +68,8 @@ pub struct Picker {
     /// The worker has items still to send.
     pub waiting: bool,
     pub grid: Option<Grid>,
+    /// The hole for which the filter's text is offered as an expression.
+    typed_for: Option<String>,
     /// The item that `grid` is for.
     previewed: Option<usize>,
 }
@@ -75,6 +86,7 @@ impl Picker {
             top: 0,
             waiting: false,
             grid: None,
+            typed_for: None,
             previewed: None,
         }
     }
@@ -83,8 +95,15 @@ impl Picker {
         Self { waiting: true, ..Self::new(list, title, Vec::new()) }
     }
 
-    pub fn alternatives(hole: &str) -> Self {
-        Self::awaiting(List::Alternatives(hole.into()), format!("Choices for ??{hole}"))
+    /// For a hole, or for a constant as it is written.
+    pub fn alternatives(name: &str, kind: Option<HoleKind>) -> Self {
+        let title = format!("Choices for {}{name}", if kind.is_some() { "??" } else { "" });
+        let typed_for = (kind == Some(HoleKind::Column)).then(|| name.to_owned());
+        Self { typed_for, ..Self::awaiting(List::Alternatives(name.into()), title) }
+    }
+
+    pub fn takes_expression(&self) -> bool {
+        self.typed_for.is_some()
     }
 
     pub fn history() -> Self {
@@ -125,7 +144,24 @@ impl Picker {
         Pattern::new(text, CaseMatching::Ignore, Normalization::Smart, kind)
     }
 
+    /// Adds the filter's text as a choice: first if it reads as an expression, and else last.
+    fn offer_expression(&mut self) {
+        let text = self.filter.as_ref().map_or("", TextBox::text).trim().to_owned();
+        // A single word is a search, as every column is in the list.
+        let is_more = text.contains(|it: char| !it.is_alphanumeric() && !matches!(it, '_' | '.'));
+        let Some(hole) = self.typed_for.clone().filter(|_| is_more) else { return };
+        let is_sql =
+            text.contains(['(', '*', '/', '+', '|', '=', '<', '>']) || text.contains(" - ");
+        self.shown.insert(if is_sql { 0 } else { self.shown.len() }, self.items.len());
+        self.items.push(Item::new(
+            text.clone(),
+            "use this expression",
+            Choice::Expression { hole, text },
+        ));
+    }
+
     fn narrow(&mut self) {
+        self.items.retain(|item| !matches!(item.choice, Choice::Expression { .. }));
         let (fuzzy, exact) = (self.pattern(AtomKind::Fuzzy), self.pattern(AtomKind::Substring));
         let (mut matcher, mut letters) = (Matcher::new(Config::DEFAULT), Vec::new());
         let mut score = |pattern: &Pattern, text| {
@@ -140,6 +176,7 @@ impl Picker {
         scored.sort_unstable();
         self.shown = scored.into_iter().map(|(.., at)| at).collect();
         self.at = 0;
+        self.offer_expression();
     }
 
     /// For each of some items, which graphemes of its label the filter matched.

@@ -11,8 +11,19 @@ pub fn column_of(engine: &Engine, stepped: &Stepped, claim: &Claim) -> Option<Co
     match claim {
         Claim::Column { table, column, .. } => named(schema, table, column),
         Claim::Value { hole, .. } => stepped.value_columns.get(hole).copied(),
+        Claim::Term { sql, .. } => engine.columns_in(sql).first().copied(),
+        Claim::Constant { hole, .. } => {
+            let Step::Question(question) = &stepped.step else { return None };
+            let mut fillings = question.fillings.iter().filter(|it| !it.is_detail());
+            column_of(engine, stepped, fillings.find(|it| it.hole() == hole)?)
+        }
         _ => None,
     }
+}
+
+/// A term's values, beside the columns that it is computed from.
+pub fn computed(engine: &Engine, claim: &Claim) -> Option<Grid> {
+    Some(Grid::new(engine, Query::of(engine.term_rows(claim)?, false)))
 }
 
 fn named(schema: &Schema, table: &str, column: &str) -> Option<ColumnId> {
@@ -73,7 +84,10 @@ fn marked(
         let Some(column) = column_of(engine, stepped, claim).filter(here) else { continue };
         marks.push(Mark { column, hole: Some(claim.hole().into()), new });
         let tests = match claim {
-            Claim::Value { value, .. } => vec![Test::Equals(Value::Text(value.clone()))],
+            Claim::Term { .. } => Vec::new(),
+            Claim::Value { value, .. } | Claim::Constant { value, .. } => {
+                vec![Test::Equals(Value::Text(value.clone()))]
+            }
             _ => stepped.expectations.get(claim.hole()).cloned().unwrap_or_default(),
         };
         wanted.extend(tests.into_iter().map(|test| (column, test)));
@@ -128,6 +142,9 @@ pub fn of_alternative(
             _ => Query::joined(engine, join, &(0..join.edges.len()).collect::<Vec<_>>())?,
         };
         return Some(Grid::new(engine, query));
+    }
+    if let Some(grid) = alternative.claims.first().and_then(|claim| computed(engine, claim)) {
+        return Some(grid);
     }
     let claims: Vec<_> = alternative.claims.iter().map(|claim| (claim, true)).collect();
     let column = claims.iter().find_map(|(claim, _)| column_of(engine, stepped, claim))?;

@@ -18,6 +18,8 @@ pub enum Kind {
     /// One row for each table.
     Overview,
     Evidence(TableId),
+    /// The values of the term on this line of the question.
+    Term(usize),
     Joined,
     Sql,
     /// The rows of the likeliest query.
@@ -58,6 +60,10 @@ impl Viewer {
         let mut tabs = evidence::tables(engine, stepped);
         match &stepped.step {
             Step::Question(question) => {
+                tabs.extend(question.lines.iter().enumerate().filter_map(|(at, line)| {
+                    let title = format!("??{}", line.claim.hole());
+                    Some(Tab::new(&title, Kind::Term(at), evidence::computed(engine, &line.claim)?))
+                }));
                 let joined = question
                     .lines
                     .iter()
@@ -130,7 +136,9 @@ impl Viewer {
         let Step::Question(question) = &stepped.step else { return };
         let Some(claim) = question.lines.get(line).map(|line| &line.claim) else { return };
         let schema = &engine.profile().schema;
-        if let Some(column) = evidence::column_of(engine, stepped, claim) {
+        if self.find(Kind::Term(line)).is_some() {
+            self.show(Kind::Term(line));
+        } else if let Some(column) = evidence::column_of(engine, stepped, claim) {
             self.show(Kind::Evidence(schema.column(column).table));
             self.grid_mut().point_at(column);
         } else if let (Some(joined), Some(grid)) =

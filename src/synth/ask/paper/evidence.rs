@@ -4,7 +4,7 @@ use crate::db::{Test, Value};
 use crate::sketch::{Constraint, HoleId};
 use crate::synth::model::signal::{Group, Signal, Tally, Weights, signals};
 use crate::synth::model::{Evidence, Model, joins, role, tests_of, ties, values};
-use crate::synth::world::TermId;
+use crate::synth::terms::TermId;
 
 signals! { Paper:
     /// The precomputed score of a soft constraint.

@@ -216,7 +216,7 @@ mod tests {
             Settings { strategy: Strategy::Paper, ..Settings::default() },
         ));
         let sketch = Sketch::parse("SELECT ??c FROM ??t {??c ~ \"k\"}", &world.catalog).unwrap();
-        let context = Arc::new(Context::new(world.clone(), sketch));
+        let context = Arc::new(Context::new(world.clone(), sketch, &[]));
         let ledger = Ledger::replay(&context, answers).0;
         let model = Model::new(&context, Strategy::Paper.evidence(), 0, &cancel).unwrap();
         let (posterior, space) = explore(&model, &ledger, &cancel).unwrap();

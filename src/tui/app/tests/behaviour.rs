@@ -94,7 +94,32 @@ fn the_refinement_is_written_into_the_editor() {
 #[test]
 fn a_warning_s_fix_is_one_key() {
     let mut rig = Rig::new(Some(Work { sketch: SKETCH.replace("Frost", "frost"), ..finished() }));
+    rig.shows("'frost' is stored as 'Frost'").press("n");
     assert_eq!(rig.shows("Press f to fix it").press("f").result(), ["Hoar", "Rime"]);
+}
+
+#[test]
+fn a_constant_s_other_spellings_are_listed() {
+    let mut rig = Rig::new(Some(Work { sketch: SKETCH.replace("Frost", "frost"), ..finished() }));
+    assert_eq!(
+        rig.press("o").shows("Choices for 'frost'").write("thaw").press("enter").result(),
+        ["=Drip"]
+    );
+}
+
+#[test]
+fn an_expression_is_typed_among_the_choices() {
+    let mut rig = Rig::new(Some(finished()));
+    rig.press("o").write("titel || year").press("enter").shows("There is no column titel");
+    rig.press("ctrl+u").write("title || year").press("enter");
+    assert_eq!(rig.result(), ["Hoar2005", "Rime2004"]);
+}
+
+#[test]
+fn another_engine_s_function_is_respelled_at_one_key() {
+    let mut rig = Rig::new(None);
+    rig.write("SELECT YEAR(??title)").press("f5").shows("Press f to write that").press("f");
+    assert_eq!(rig.app.editor.text(), "SELECT CAST(strftime('%Y', ??title) AS INTEGER)");
 }
 
 #[test]

@@ -2,7 +2,6 @@
 
 use crate::sketch::{HoleKind, Span};
 use crate::synth::answers::{Claim, TableRef};
-use crate::synth::check::DeadEnd;
 
 /// Where a session stands.
 #[derive(Clone, Debug, PartialEq)]
@@ -30,8 +29,12 @@ pub struct Question {
     pub last: bool,
     /// The join of each table hole that anything is claimed about, accepted and proposed.
     pub joins: Vec<JoinView>,
-    /// Every column and value claim that stands after a yes, the accepted ones included.
+    /// Every claim but those of joins that stands after a yes, the accepted ones included.
     pub fillings: Vec<Claim>,
+    /// For each hole that a term fills after a yes, its name and its SQL over the aliases of `joins`.
+    pub terms: Vec<(String, String)>,
+    /// The whole query after a yes, if no hole is then open.
+    pub sql: Option<String>,
     /// The sketch as a yes would leave it.
     pub refined: Marked,
 }
@@ -130,11 +133,11 @@ pub struct HoleView {
     pub candidates: Vec<(String, f64)>,
 }
 
-/// A way to settle a hole outright.
+/// A way to settle a hole outright, or to change a finished query.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Alternative {
-    /// The column, the tables or the value.
+    /// The column, the term, the tables, the value or the change.
     pub label: String,
     /// Why it might be meant.
     pub reason: String,
@@ -144,4 +147,16 @@ pub struct Alternative {
     pub claims: Vec<Claim>,
     /// For a table hole, the whole join.
     pub join: Option<JoinView>,
+}
+
+/// Why nothing fits, and what to look at.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct DeadEnd {
+    /// The cause and the way out, to show.
+    pub message: String,
+    /// The position of the answer most likely to be mistaken.
+    pub answer: Option<usize>,
+    /// The part of the sketch most likely to be mistaken.
+    pub span: Option<Span>,
 }
