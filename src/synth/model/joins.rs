@@ -25,7 +25,7 @@ signals! { Joins:
     /// A further use of a table.
     REPEAT = -1.5;
     /// How well a table hole's name fits the best of its tables, from 0 to 1.
-    TABLE_NAMED = 3.0;
+    TABLE_NAMED = 4.0;
     /// A join of two foreign keys without their parent.
     SIBLINGS = -5.1;
     /// A further child of one parent, which pairs every row of one with every row of the other.

@@ -6,13 +6,13 @@ use crate::synth::terms::{TermId, TermKind, Terms};
 
 signals! { Kinds:
     /// First and last names together.
-    FULL_NAME = 1.5;
+    FULL_NAME = 1.2;
     /// A part of a date.
     DATE_PART = -1.0;
     /// A date that is kept in another form.
-    OTHER_DATE = 2.0;
+    OTHER_DATE = 1.4;
     /// Arithmetic on measures.
-    ARITHMETIC = -0.5;
+    ARITHMETIC = -1.5;
     /// A measure in another unit.
     CONVERTED = 1.5;
     /// The time between two dates.
@@ -24,9 +24,9 @@ signals! { Kinds:
     /// One row of a table of attributes.
     ATTRIBUTE = 0.0;
     /// An aggregate of related rows.
-    RELATED = -2.0;
+    RELATED = -2.6;
     /// The doubt that a term's own kind has of it, such as of a table's third date.
-    DOUBT = -1.0;
+    DOUBT = -1.2;
 }
 
 pub fn signals(terms: &Terms, hole: HoleId, term: TermId, tally: &mut Tally) {

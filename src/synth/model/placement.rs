@@ -29,7 +29,7 @@ signals! { Placement:
     /// The table that names an attribute is not in the join.
     NAME_CUT_OFF = -6.0;
     /// Two holes are terms of one column, as a year and a month are of one date.
-    SAME_BASIS = 1.5;
+    SAME_BASIS = 0.8;
     /// Two holes are one column of one use of a table.
     SAME_COLUMN = -7.2;
     /// Two holes are one column of two uses of a table.

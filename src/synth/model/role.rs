@@ -41,7 +41,7 @@ signals! { Roles:
     /// Text is summed or computed with, though it spells numbers, as postal codes do.
     SUMMED_TEXT = -1.5;
     /// A column that is counted, and nothing else, identifies a row or refers to one.
-    COUNTED_KEY = 1.0;
+    COUNTED_KEY = 1.7;
 }
 
 /// What a hole's uses come to.
