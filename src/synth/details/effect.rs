@@ -32,6 +32,12 @@ pub enum Effect {
     Unknown,
 }
 
+/// A number's bits, but for those beyond its first nine digits or so.
+fn rounded(number: f64) -> u64 {
+    const DROPPED: u32 = 20;
+    number.to_bits().wrapping_add(1 << (DROPPED - 1)) >> DROPPED
+}
+
 #[derive(Default)]
 struct Hashes(Vec<u64>, Option<Value>);
 
@@ -40,10 +46,11 @@ impl RowSink for Hashes {
         let mut hasher = DefaultHasher::new();
         // Sums in another order differ in their last digits, and a cast changes no number.
         for value in row {
-            value
-                .as_number()
-                .map_or_else(|| format!("{value:?}"), |it| format!("{it:.9e}"))
-                .hash(&mut hasher);
+            match (value.as_number(), value.as_text()) {
+                (Some(number), _) => rounded(number).hash(&mut hasher),
+                (_, Some(text)) => text.hash(&mut hasher),
+                _ => format!("{value:?}").hash(&mut hasher),
+            }
         }
         self.0.push(hasher.finish());
         self.1 = self.1.take().or_else(|| row.first().cloned());

@@ -19,7 +19,7 @@ use std::sync::Arc;
 pub use clues::{Clue, Want, expectations, spellings};
 pub use constraints::{Scorer, tests_of};
 pub use contents::quoted;
-pub use placement::Shape;
+pub use placement::{Seat, Shape};
 
 use crate::db::{self, Cancel};
 use crate::sketch::{Constraint, HoleId, HoleKind, SourceId};

@@ -3,7 +3,7 @@
 use super::Model;
 use super::signal::{Group, Signal, Tally, signals};
 use super::ties::JOIN_WITHIN;
-use crate::db::TableId;
+use crate::db::{ColumnId, TableId};
 use crate::sketch::{HoleId, SourceId};
 use crate::synth::query::{Fill, Place, Tree, filled};
 use crate::synth::terms::TermId;
@@ -49,6 +49,15 @@ pub struct Shape<'a> {
     pub tree: &'a Tree,
     /// For each node, the nodes of which each of its rows meets at most one row.
     determines: Vec<Vec<bool>>,
+}
+
+/// A hole at a place, with what every pair that it is in would look up.
+#[derive(Clone, Copy)]
+pub struct Seat {
+    hole: HoleId,
+    place: Place,
+    class: Option<usize>,
+    column: ColumnId,
 }
 
 impl<'a> Shape<'a> {
@@ -130,16 +139,30 @@ impl Model {
         tally.flag(REPEATED_SUM, role.summed && !shape.is_grain(place.node));
     }
 
-    /// How well two holes go together in one tree. The first is the earlier in the sketch.
-    pub fn pair_signals(
-        &self,
-        shape: &Shape,
-        [first, second]: [(HoleId, Place); 2],
-        tally: &mut Tally,
-    ) {
-        let ((earlier, left), (later, right)) = (first, second);
+    pub fn seat(&self, shape: &Shape, hole: HoleId, place: Place) -> Seat {
+        Seat { hole, place, class: shape.tree.class(place), column: self.terms.column(place.term) }
+    }
+
+    /// How well a hole goes with those that come before it in the sketch.
+    pub fn company_signals(&self, shape: &Shape, before: &[Seat], own: &Seat, tally: &mut Tally) {
+        let role = &self.roles[own.hole];
+        let has_role = role.aggregated || role.grouped || role.sought || role.joins;
+        for other in before {
+            // Most pairs are plain outputs of different tables, and say nothing.
+            let is_apart = other.place.node != own.place.node
+                && other.place.term != own.place.term
+                && other.class.or(own.class).is_none();
+            if !is_apart || has_role {
+                self.pair_signals(shape, [other, own], tally);
+            }
+        }
+    }
+
+    fn pair_signals(&self, shape: &Shape, [first, second]: [&Seat; 2], tally: &mut Tally) {
+        let ((earlier, left), (later, right)) =
+            ((first.hole, first.place), (second.hole, second.place));
         tally.flag(JOIN_WITHIN, self.roles[earlier].partner == Some(later));
-        let classes = [left, right].map(|place| shape.tree.class(place));
+        let classes = [first.class, second.class];
         if left == right || (classes[0].is_some() && classes[0] == classes[1]) {
             // A name that the user wrote, or a column joined on, may well be the hole's column.
             let is_free =
@@ -154,7 +177,7 @@ impl Model {
         };
         if left.node == right.node || (classes != [None; 2] && meet()) {
             tally.add(SAME_TABLE, 1.0);
-            let [one, other] = [left, right].map(|place| self.terms.column(place.term));
+            let (one, other) = (first.column, second.column);
             tally.flag(SAME_BASIS, one == other && left.node == right.node);
             tally.flag(
                 GROUPED_TOGETHER,
@@ -168,12 +191,12 @@ impl Model {
                 positions.is_some_and(|(left, right)| left + 1 == right) && one.0 + 1 == other.0,
             );
         }
-        let fixes = |(hole, by): (HoleId, Place), (aggregated, place): (HoleId, Place)| {
-            let role = self.roles[hole];
+        let fixes = |by: &Seat, aggregated: &Seat| {
+            let role = &self.roles[by.hole];
             (role.grouped || role.sought)
-                && self.roles[aggregated].aggregated
-                && self.terms.traits(by.term).unique
-                && shape.determines[by.node][place.node]
+                && self.roles[aggregated.hole].aggregated
+                && self.terms.traits(by.place.term).unique
+                && shape.determines[by.place.node][aggregated.place.node]
         };
         tally.flag(AGGREGATE_OF_ONE, fixes(first, second) || fixes(second, first));
     }
@@ -187,17 +210,16 @@ impl Model {
         tally: &mut Tally,
     ) {
         let own = filled(fills).filter(|(_, fill)| fill.source() == source);
-        let placed: Vec<_> = own.filter_map(|(hole, fill)| Some((hole, fill.place()?))).collect();
-        for (at, &(hole, place)) in placed.iter().enumerate() {
-            self.place_signals(source, shape, hole, place, tally);
-            placed[..at]
-                .iter()
-                .for_each(|&earlier| self.pair_signals(shape, [earlier, (hole, place)], tally));
+        let seat = |(hole, fill): (_, Fill)| Some(self.seat(shape, hole, fill.place()?));
+        let seats: Vec<_> = own.filter_map(seat).collect();
+        for (at, seat) in seats.iter().enumerate() {
+            self.place_signals(source, shape, seat.hole, seat.place, tally);
+            self.company_signals(shape, &seats[..at], seat, tally);
         }
         for leaf in self.leaves(source, shape.tree) {
-            let mut users = placed
+            let mut users = seats
                 .iter()
-                .filter(|&&(hole, place)| {
+                .filter(|&&Seat { hole, place, .. }| {
                     self.anchor(shape.tree, place) == leaf
                         || self.also_reads(hole, place.term).contains(&shape.tree.tables[leaf])
                 })
@@ -205,8 +227,7 @@ impl Model {
             if users.peek().is_none() {
                 self.idle_signals(source, shape.tree, leaf, tally);
             } else if !self.aggregates[source] {
-                tally
-                    .flag(IDLE_BUT_KEY, users.all(|&(_, place)| shape.tree.class(place).is_some()));
+                tally.flag(IDLE_BUT_KEY, users.all(|seat| seat.class.is_some()));
             }
         }
     }

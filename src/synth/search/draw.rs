@@ -5,12 +5,12 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::options::Options;
+use super::options::{Choice, Options};
 use super::sampling::{Roulette, log_sum};
 use super::scope::Scope;
 use super::trees::Found;
 use crate::sketch::HoleId;
-use crate::synth::model::Shape;
+use crate::synth::model::{Seat, Shape};
 use crate::synth::query::{Fill, Tree, filled};
 
 /// Trees laid out, and partial fillings visited in one pass, for each completion wanted.
@@ -105,6 +105,7 @@ impl<'a> Drawer<'a> {
             scope: self.scope,
             roulettes,
             picked: Vec::new(),
+            seats: Vec::new(),
             drawn: Vec::new(),
             weight: 0.0,
             visits_left,
@@ -138,6 +139,8 @@ struct Pass<'a> {
     /// One for each hole, and the last for the trees.
     roulettes: Vec<Roulette>,
     picked: Vec<usize>,
+    /// Where the picked choices put their holes.
+    seats: Vec<Seat>,
     drawn: Vec<Drawn>,
     weight: f64,
     visits_left: usize,
@@ -170,27 +173,30 @@ impl Pass<'_> {
                 self.picked.get(*domain).is_some_and(|&picked| meets[picked])
             };
             if !options.forbidden.iter().any(|rule| rule.iter().all(met)) {
-                let weight = weight * lifted * self.clash(options, shape).exp();
+                let seated = self.seats.len();
+                let weight = weight * lifted * self.seat(shape, depth, choice).exp();
                 self.descend(options, shape, weight, leaves, boost * lifted);
+                self.seats.truncate(seated);
             }
             self.picked.pop();
         }
     }
 
-    fn fills(&self, options: &Options) -> impl DoubleEndedIterator<Item = (HoleId, Option<Fill>)> {
+    fn fills(&self, options: &Options) -> impl Iterator<Item = (HoleId, Option<Fill>)> {
         self.picked.iter().enumerate().map(|(domain, &at)| {
             (self.scope.domains[domain].hole, options.choices[domain][at].fill)
         })
     }
 
-    /// What the latest choice adds to the score beside the earlier ones.
-    fn clash(&self, options: &Options, shape: &Shape) -> f64 {
-        let model = self.scope.model;
-        let mut placed = self.fills(options).map(|(hole, fill)| Some((hole, fill?.place()?)));
-        let Some(latest) = placed.next_back().flatten() else { return 0.0 };
-        model.weights.score(|tally| {
-            placed.flatten().for_each(|earlier| model.pair_signals(shape, [earlier, latest], tally))
-        })
+    /// Seats a choice, and gives what it adds to the score beside the earlier ones.
+    fn seat(&mut self, shape: &Shape, domain: usize, choice: &Choice) -> f64 {
+        let (model, hole) = (self.scope.model, self.scope.domains[domain].hole);
+        let Some(place) = choice.fill.and_then(Fill::place) else { return 0.0 };
+        let seat = model.seat(shape, hole, place);
+        let score =
+            model.weights.score(|tally| model.company_signals(shape, &self.seats, &seat, tally));
+        self.seats.push(seat);
+        score
     }
 
     fn emit(&mut self, options: &Options, shape: &Shape, boost: f64) {
