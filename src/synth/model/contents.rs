@@ -25,6 +25,9 @@ signals! { Clues:
     HINT_TIGHT = 1.4;
     /// A hint speaks of text and the term holds numbers, or the reverse.
     HINT_TYPE = -3.0;
+    /// The share of an expression's values that go against a hint. Its name, which was made to suit
+    /// the hole, must not outweigh that.
+    HINT_DENIES = -6.0;
     /// A text constant is found in the term.
     TEXT_FOUND = 6.4;
     /// It is found but for case or space.
@@ -96,14 +99,19 @@ impl Clue {
             )),
         };
         tally.flag(if self.hint { HINT_TYPE } else { WRONG_TYPE }, !self.suits(terms, term));
+        let deniable = f64::from(self.hint && terms.plain(term).is_none() && summary.present() > 0);
         match &self.want {
-            Want::Present(search) => search.signals(self.hint, terms, term, tally),
+            Want::Present(search) => {
+                tally.add(HINT_DENIES, if search.exact[term].hits == 0 { deniable } else { 0.0 });
+                search.signals(self.hint, terms, term, tally);
+            }
             Want::Mostly(test) => {
                 // A regex would find digits in numbers, which nobody who writes one means.
                 let has_text = f64::from(summary.length > 0.0);
                 let share = has_text * share(terms, term, std::slice::from_ref(test));
                 tally.flag(HINT_FOUND, share > 0.0);
                 tally.add(HINT_BOUNDS, share.sqrt());
+                tally.add(HINT_DENIES, deniable * (1.0 - share));
                 tally.say(|| of_values(share, "matches"));
             }
             Want::Within(low, high) => {
@@ -112,6 +120,7 @@ impl Clue {
                     bounds.filter_map(|(how, bound)| Some(Test::Compare(how, bound.clone()?)));
                 let share = share(terms, term, &tests.collect::<Vec<_>>());
                 tally.add(HINT_BOUNDS, share.powi(3));
+                tally.add(HINT_DENIES, deniable * (1.0 - share));
                 tally.say(|| of_values(share, "fits"));
                 let [low, high] = [low, high].map(|bound| bound.as_ref()?.as_number());
                 if let (Some(low), Some(high), Some((least, most))) = (low, high, summary.range) {
