@@ -2,11 +2,14 @@
 
 use super::{Kind, Profile};
 use crate::db::{ColumnId, TableId};
-use crate::words::words;
+use crate::words::apart;
 
 const NAME_WORDS: [&str; 7] =
     ["name", "title", "fname", "lname", "firstname", "lastname", "surname"];
 const PERSONAL: [&str; 5] = ["first", "last", "family", "given", "personal"];
+
+/// Text that is longer on average is an address or a remark, unless it is called a name.
+const LONGEST: f64 = 45.0;
 
 /// The columns of varied text that are called a name, or else the first such text. None of them
 /// `refers` to another table, and one that `identifies` its row must be called a name.
@@ -17,12 +20,12 @@ pub fn labels(
     identifies: impl Fn(ColumnId) -> bool,
 ) -> Vec<ColumnId> {
     let table = profile.schema.table(table);
-    let table_words = words(&table.bare_name);
+    let table_words = apart(profile.prefixes.table(&table.bare_name));
     let texts = table.columns.iter().copied().filter(|&id| {
         let summary = profile.summary(id);
         summary.kind == Kind::Text && summary.distinct * 4 >= summary.present() && !refers(id)
     });
-    let words_of = |id: &ColumnId| words(&profile.schema.column(*id).name);
+    let words_of = |id: &ColumnId| apart(profile.prefixes.column(&profile.schema.column(*id).name));
     let is_name = |word: &String| NAME_WORDS.contains(&word.as_str());
     let fits = |word: &String| {
         is_name(word) || PERSONAL.contains(&word.as_str()) || table_words.contains(word)
@@ -34,8 +37,8 @@ pub fn labels(
         named.retain(ends_in_name);
     }
     if named.is_empty() {
-        named
-            .extend(texts.clone().find(ends_in_name).or(texts.clone().find(|&id| !identifies(id))));
+        let may_be = |&id: &ColumnId| !identifies(id) && profile.summary(id).length <= LONGEST;
+        named.extend(texts.clone().find(ends_in_name).or(texts.clone().find(may_be)));
     }
     named
 }

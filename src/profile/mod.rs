@@ -4,6 +4,7 @@ mod findings;
 mod keys;
 mod labels;
 mod likeness;
+mod prefixes;
 mod summary;
 
 use std::sync::Arc;
@@ -16,6 +17,7 @@ pub use findings::{DEEPEST, Findings};
 pub use keys::type_column;
 pub use labels::labels;
 pub use likeness::Likeness;
+pub use prefixes::Prefixes;
 pub use summary::{Kind, Summary, is_date};
 
 /// Rows sampled from each table.
@@ -28,6 +30,7 @@ pub struct Profile {
     pub schema: Schema,
     /// Pairs of columns that no key joins, but whose values meet: joins of last resort.
     pub overlaps: Vec<ForeignKey>,
+    pub prefixes: Prefixes,
     samples: Vec<Sample>,
     summaries: Vec<Summary>,
     memory: findings::Memory,
@@ -64,7 +67,15 @@ impl Profile {
             samples.push(sample);
         }
         let (overlaps, memory) = Default::default();
-        let mut profile = Self { db, schema, overlaps, samples, summaries, memory };
+        let mut profile = Self {
+            prefixes: Prefixes::new(&schema),
+            db,
+            schema,
+            overlaps,
+            samples,
+            summaries,
+            memory,
+        };
         keys::add(&mut profile, links, cancel)?;
         Ok(profile)
     }

@@ -1,50 +1,32 @@
 //! How alike two words are in meaning.
 
-/// Words that mean much the same in schemas, abbreviations included. All are singular.
-const SYNONYMS: &[&[&str]] = &[
+use super::meaning::similarity;
+
+/// The senses and short forms that schemas give words, which general English does not. All are singular.
+const CONVENTIONS: &[&[&str]] = &[
     &["number", "num", "no", "nr", "nbr", "count", "cnt"],
-    &["quantity", "qty"],
-    &["height", "elevation", "altitude"],
-    &["amount", "amt", "total", "sum"],
-    &["price", "cost", "fee", "charge", "rate", "amount"],
-    &["revenue", "sale", "total", "amount"],
-    &["salary", "pay", "wage", "income"],
-    &["name", "title", "label"],
+    &["name", "title", "label", "nm"],
     &["last", "family", "surname", "lname"],
     &["first", "given", "forename", "fname", "personal"],
-    &["description", "desc", "detail", "summary", "note", "comment", "abstract"],
-    &["type", "kind", "category", "class", "genre"],
+    &["type", "kind", "category", "class"],
     &["status", "state"],
     &["date", "day", "time", "timestamp", "when", "dt", "at"],
     &["year", "yr"],
+    &["code", "cd"],
+    &["transaction", "tx", "txn"],
     &["birth", "born", "dob", "birthday"],
-    &["duration", "length", "minute", "second", "millisecond"],
-    &["phone", "telephone", "tel", "mobile", "cell"],
-    &["email", "mail"],
     &["url", "homepage", "website", "site", "link"],
     &["zip", "postcode", "postal"],
-    &["city", "town"],
-    &["country", "nation"],
-    &["state", "province", "region"],
-    &["address", "addr", "street"],
-    &["sex", "gender"],
-    &["customer", "client", "buyer"],
-    &["employee", "staff", "worker", "emp"],
-    &["person", "user", "member"],
-    &["supplier", "vendor", "seller"],
-    &["company", "organization", "organisation", "org", "firm", "institution", "affiliation"],
-    &["department", "dept"],
     &["manager", "mgr", "boss", "supervisor", "report"],
-    &["product", "item", "article", "good"],
-    &["order", "purchase", "invoice"],
-    &["shop", "store"],
-    &["publication", "paper", "article"],
-    &["author", "writer"],
-    &["film", "movie"],
-    &["track", "song"],
-    &["artist", "band", "singer"],
-    &["topic", "subject", "field", "domain", "area"],
 ];
+/// The similarity from which two words are taken for synonyms, and below which it is chance that
+/// one lies within the other, as `count` does in `country`.
+const SYNONYMOUS: f64 = 0.62;
+const UNRELATED: f64 = 0.25;
+
+pub(super) fn is_conventional(word: &str) -> bool {
+    CONVENTIONS.iter().any(|group| group.contains(&word))
+}
 
 /// The ways in which two words can be akin.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -60,18 +42,24 @@ pub enum Kinship {
 pub fn kinship(one: &str, other: &str) -> Option<Kinship> {
     let (short, long) = if one.len() <= other.len() { (one, other) } else { (other, one) };
     let is_typo = || long.len() <= short.len() + 1 && strsim::osa_distance(short, long) == 1;
+    let is_variant =
+        || share_root(short, long) || abbreviates(short, long) || short.len() >= 5 && is_typo();
+    let is_part =
+        short.len() >= 3 && long.starts_with(short) || short.len() >= 4 && long.contains(short);
+    let similarity = similarity(one, other);
+    // A short word, like `rep` or `cat`, may be an abbreviation as well.
+    let is_chance = short.len() > 3 && similarity.is_some_and(|it| it < UNRELATED);
     if one == other {
         Some(Kinship::Same)
-    } else if short.len() >= 3 && long.starts_with(short)
-        || short.len() >= 4 && long.contains(short)
-    {
+    } else if is_part && !is_chance {
         Some(Kinship::Part)
-    } else if SYNONYMS.iter().any(|group| group.contains(&one) && group.contains(&other)) {
+    } else if CONVENTIONS.iter().any(|group| group.contains(&one) && group.contains(&other)) {
         Some(Kinship::Synonym)
-    } else if share_root(short, long) || abbreviates(short, long) || short.len() >= 5 && is_typo() {
+    } else if is_variant() && !is_chance {
         Some(Kinship::Variant)
     } else {
-        (short == "id" && long.len() <= 8 && long.ends_with("id")).then_some(Kinship::Synonym)
+        let is_id = short == "id" && long.len() <= 8 && long.ends_with("id");
+        (is_id || similarity >= Some(SYNONYMOUS)).then_some(Kinship::Synonym)
     }
 }
 

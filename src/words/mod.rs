@@ -1,9 +1,13 @@
 //! The words of names and constants, and how alike two of them are.
 
+mod compound;
 mod likeness;
+mod meaning;
 mod spelling;
 mod split;
 
+pub use compound::{apart, parts};
 pub use likeness::{Kinship, abbreviates, kinship, share_root};
+pub use meaning::similarity;
 pub use spelling::{Spelling, month, truth, weekday};
 pub use split::{name_words, words};

@@ -28,7 +28,7 @@ pub fn words(name: &str) -> Vec<String> {
 /// The words of a hole's name that say anything of what is meant.
 pub fn name_words(name: &str) -> Vec<String> {
     const FILLERS: [&str; 9] = ["col", "column", "tbl", "table", "hole", "the", "of", "new", "my"];
-    let mut words = words(name);
+    let mut words = super::parts(name);
     words.retain(|word| {
         word.len() > 1 && !word.starts_with(char::is_numeric) && !FILLERS.contains(&word.as_str())
     });

@@ -3,6 +3,7 @@
 mod answers;
 mod details;
 mod experiment;
+mod names;
 mod paper;
 mod queries;
 mod questions;

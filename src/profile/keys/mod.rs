@@ -11,7 +11,6 @@ mod names;
 mod orphans;
 mod overlaps;
 mod polymorphic;
-mod prefixes;
 mod single;
 mod survey;
 #[cfg(test)]

@@ -1,8 +1,8 @@
 //! What the names of tables and columns say about keys.
 //! `reporter_user_id` is the stem `reporter user` and the marker `id`; `aid` is `a` and `id`.
 
-use super::prefixes::Prefixes;
 use crate::db::{Schema, Table};
+use crate::profile::Prefixes;
 use crate::words::{abbreviates, share_root, words};
 
 /// A word that marks a column as a key, the surest kind first.

@@ -7,7 +7,6 @@ use std::sync::OnceLock;
 
 use super::mentions;
 use super::names::Name;
-use super::prefixes::Prefixes;
 use super::values::{Form, Values};
 use crate::db::{self, Budget, Cancel, ColumnId, RowSink, Schema, TableId, TableKind, Value};
 use crate::profile::{Kind, Profile};
@@ -48,9 +47,9 @@ impl<'a> Survey<'a> {
             linked[schema.column(column).table.0] = true;
         }
         let large = schema.table_ids().filter(|&id| !profile.sample(id).whole).count() as u64;
-        let prefixes = Prefixes::new(schema);
-        let tables: Vec<_> = schema.tables.iter().map(|it| Name::of_table(it, &prefixes)).collect();
-        let of_table = |(table, name)| Name::of_columns(schema, table, name, &prefixes);
+        let prefixes = &profile.prefixes;
+        let tables: Vec<_> = schema.tables.iter().map(|it| Name::of_table(it, prefixes)).collect();
+        let of_table = |(table, name)| Name::of_columns(schema, table, name, prefixes);
         Self {
             profile,
             schema,

@@ -58,8 +58,8 @@ impl<'a> Writer<'a> {
     /// The conditions of `WHERE` that move with a branch. A test for `NULL` is about the outer join.
     fn moved(&self, branch: Branch) -> Vec<&'a Conjunct> {
         let moves = |it: &&Conjunct| {
-            !(it.tests_null && branch.optional.is_some())
-                && !self.read_by(branch, &it.span).is_empty()
+            let is_about_join = it.tests_null && branch.optional.is_some();
+            !is_about_join && !self.read_by(branch, &it.span).is_empty()
         };
         self.plan.scopes[branch.site.scope].conjuncts.iter().filter(moves).collect()
     }

@@ -6,10 +6,12 @@ use crate::sketch::{Aggregate, HoleId, SourceId, Use};
 use crate::synth::query::{ChangeKind, Edge, Tree};
 
 /// The chance that they are meant: in a list beside a parent that not all have, in a list beside
-/// children, in a count of a hole, and in any other aggregate.
+/// children, in such a list whose table hole is named after them, in a count of a hole, and in any
+/// other aggregate.
 const BESIDE_PARENT: f64 = 0.5;
 const BESIDE_CHILDREN: f64 = 0.1;
-const COUNTED: f64 = 0.3;
+const NAMED: f64 = 0.3;
+const COUNTED: f64 = 0.5;
 const AGGREGATED: f64 = 0.1;
 
 impl Query<'_> {
@@ -42,6 +44,9 @@ impl Query<'_> {
                 return None;
             }
             _ if is_parent && !about.filtered => BESIDE_PARENT,
+            _ if !about.filtered && model.table_fits[source][tree.tables[edge.ends[0]]] > 0.5 => {
+                NAMED
+            }
             _ => BESIDE_CHILDREN,
         };
         // `HAVING COUNT(..) = 0` and `IS NULL` find nothing in an inner join.

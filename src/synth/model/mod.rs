@@ -25,6 +25,7 @@ use crate::db::{self, Cancel};
 use crate::sketch::{Constraint, HoleId, HoleKind, SourceId};
 use crate::synth::query::{Context, Fill, filled};
 use crate::synth::terms::TermId;
+use crate::synth::world::{Key, KeyId};
 use names::Name;
 use role::Role;
 use signal::{Signal, Tally, Weights};
@@ -103,6 +104,8 @@ pub struct Model {
     pub key_scores: Vec<f64>,
     /// By source and table: how well the name of the source's hole fits.
     pub table_fits: Vec<Vec<f64>>,
+    /// By hole: the keys whose role its name speaks of.
+    role_keys: Vec<Vec<KeyId>>,
     /// Sources that stand in one `FROM`.
     neighbours: Vec<[SourceId; 2]>,
     /// By source: its query aggregates.
@@ -138,7 +141,16 @@ impl Model {
         };
         let fits = |source: SourceId| {
             let name = sketch.sources[source].hole.map(|hole| &names[hole]);
-            world.table_words.iter().map(|words| name.map_or(0.0, |name| name.fit(words))).collect()
+            let fit = |table| name.map_or(0.0, |name| name.fit_table(world, table));
+            schema.table_ids().map(fit).collect()
+        };
+        let role_keys = |name: &Name| {
+            let is_named = |key: &Key| {
+                let parent =
+                    [&world.traits[key.parent[0]].words[..], &world.table_words[key.parent_table]];
+                name.role_gain(&world.traits[key.child[0]].words, parent) > 0.1
+            };
+            world.graph.keys().filter(|(_, key)| is_named(key)).map(|(id, _)| id).collect()
         };
         let mut model = Self {
             context: context.clone(),
@@ -149,6 +161,7 @@ impl Model {
             table_scores: Vec::new(),
             key_scores: Vec::new(),
             table_fits: sketch.source_ids().map(fits).collect(),
+            role_keys: names.iter().map(role_keys).collect(),
             neighbours: ties::neighbours(sketch),
             aggregates: sketch.source_ids().map(aggregates).collect(),
             has_rows: schema.table_ids().any(|table| !world.is_empty(table)),

@@ -2,10 +2,13 @@
 
 use std::collections::{BTreeSet, HashMap};
 
+use super::contents::quoted;
 use super::signal::{Group, Signal, Tally, signals};
+use crate::db::{TableId, Value};
 use crate::sketch::{Hole, HoleId, Sketch};
 use crate::synth::terms::{TermId, Terms};
-use crate::words::{Kinship, kinship, name_words, words};
+use crate::synth::world::World;
+use crate::words::{Kinship, kinship, name_words, parts, similarity};
 
 signals! { Names:
     /// The share of a hole's words that the names of the column and its table explain.
@@ -22,19 +25,30 @@ signals! { Names:
     NAME_EXACT = 1.2;
 }
 
+/// The credit of a synonym, and the similarity from which a word earns some of it.
+const SYNONYM: f64 = 0.6;
+const NEAR: f64 = 0.22;
+/// What is left of that if the schema also has the very word, so that the near one is for something else.
+const SECOND_BEST: f64 = 0.6;
+
 /// How much of a word another explains, in the shares above.
 fn credit(wanted: &str, word: &str) -> f64 {
-    kinship(wanted, word).map_or(0.0, |kinship| match kinship {
+    let nearness = |it: f64| (2.0 * (it - NEAR)).clamp(0.0, SYNONYM);
+    let related = || similarity(wanted, word).map_or(0.0, nearness);
+    kinship(wanted, word).map_or_else(related, |kinship| match kinship {
         Kinship::Same => 1.0,
         Kinship::Part => 0.75,
         Kinship::Variant => 0.65,
-        Kinship::Synonym => 0.6,
+        Kinship::Synonym => SYNONYM,
     })
 }
 
 /// The credit left for a word of the table that a column refers to: `writes.aid` is an author too,
 /// though its own name does not say so.
 const REFERRED: f64 = 0.7;
+
+/// The credit left for a word of a comment.
+const COMMENTED: f64 = 0.8;
 
 /// The meaningful words of a hole's name.
 pub struct Name {
@@ -45,11 +59,14 @@ pub struct Name {
 
 impl Name {
     pub fn of_holes(sketch: &Sketch, terms: &Terms) -> Vec<Self> {
-        let of_terms = terms.ids().flat_map(|term| &terms.traits(term).words);
+        let of_terms = terms
+            .ids()
+            .map(|term| terms.traits(term))
+            .flat_map(|it| it.words.iter().chain(&it.comment));
+        let of_tables = terms.world.table_words.iter().chain(&terms.world.table_comments).flatten();
         let appeals =
             sketch.hole_ids().flat_map(|hole| terms.appeals(hole)).flat_map(|it| &it.words);
-        let vocabulary =
-            of_terms.chain(appeals).chain(terms.world.table_words.iter().flatten()).collect();
+        let vocabulary = of_terms.chain(appeals).chain(of_tables).collect();
         sketch.holes.iter().map(|hole| Self::new(hole, &vocabulary)).collect()
     }
 
@@ -57,7 +74,11 @@ impl Name {
         let words =
             if hole.titled && hole.named.is_none() { name_words(&hole.name) } else { Vec::new() };
         let rate = |&word: &&String| {
-            let credits: Vec<f64> = words.iter().map(|wanted| credit(wanted, word)).collect();
+            let rate = |wanted: &String| match credit(wanted, word) {
+                weak if weak <= SYNONYM && vocabulary.contains(wanted) => weak * SECOND_BEST,
+                credit => credit,
+            };
+            let credits: Vec<f64> = words.iter().map(rate).collect();
             credits.iter().any(|&credit| credit > 0.0).then(|| (word.clone(), credits))
         };
         Self { akin: vocabulary.iter().filter_map(rate).collect(), words }
@@ -93,6 +114,18 @@ impl Name {
         self.words.is_empty()
     }
 
+    /// How well the name fits a table by its name or its comment, from 0 to 1.
+    pub fn fit_table(&self, world: &World, table: TableId) -> f64 {
+        let commented = COMMENTED * self.explained_by(&world.table_comments[table]);
+        self.fit(&world.table_words[table]).max(commented * COMMENTED)
+    }
+
+    /// The share of the name that the `role` of a key explains, beyond the words of a term and table.
+    pub fn role_gain(&self, role: &[String], words: [&[String]; 2]) -> f64 {
+        let own = |at| self.explained(at, words[0]).max(self.explained(at, words[1]));
+        self.share(|at| (self.explained(at, role) - own(at)).max(0.0))
+    }
+
     /// How well the name fits a table with these words, from 0 to 1.
     pub fn fit(&self, table: &[String]) -> f64 {
         self.explained_by(table).sqrt() * self.covers(table)
@@ -106,13 +139,16 @@ impl Name {
         let words = terms.appeal(hole, term).map_or(&traits.words, |appeal| &appeal.words);
         let table = &world.table_words[terms.table(term)];
         let targets = terms.plain(term).map_or(&[][..], |column| world.graph.targets(column));
+        let table_comment = &world.table_comments[terms.table(term)];
         let explained = self.share(|position| {
+            let commented = self.explained(position, &traits.comment);
+            let commented = commented.max(COMMENTED * self.explained(position, table_comment));
             let referred = targets.iter().map(|&(parent, sure)| {
                 REFERRED
                     * (sure * self.explained(position, &world.table_words[world.table_of(parent)]))
             });
             let own = self.explained(position, words).max(self.explained(position, table));
-            referred.fold(own, f64::max)
+            referred.fold(own.max(COMMENTED * commented), f64::max)
         });
         tally.add(NAME_EXPLAINED, explained);
         tally.add(NAME_MISSED, ((1.0 - explained) * self.words.len() as f64).min(4.0));
@@ -120,14 +156,18 @@ impl Name {
             return;
         }
         tally.say(|| match (self.explained_by(words), self.explained_by(table)) {
-            (0.0, 0.0) => None,
-            (own, table) if own >= table => Some("the names match"),
-            _ => Some("the table's name matches"),
+            (own, _) if COMMENTED * self.explained_by(&traits.comment) > own.max(0.3) => {
+                let comment = world.schema().column(terms.column(term)).comment.as_ref()?;
+                Some(format!("its comment is {}", quoted(&Value::Text(comment.clone()))))
+            }
+            (own, table) if own.max(table) < 0.2 => None,
+            (own, table) if own >= table => Some("the names match".to_owned()),
+            _ => Some("the table's name matches".to_owned()),
         });
         let own = || words.iter().filter(|word| !table.contains(word));
         let repeats_table = traits.label && own().next().is_none();
         let covered = if repeats_table { self.covers(words) } else { self.covers(own()) };
-        tally.add(NAME_COVERS_COLUMN, covered);
+        tally.add(NAME_COVERS_COLUMN, covered.max(COMMENTED * self.covers(&traits.comment)));
         tally.add(NAME_COVERS_TABLE, self.covers(table));
         if traits.label {
             tally.add(NAME_WANTS_LABEL, self.explained_by(table).powi(2));
@@ -138,7 +178,7 @@ impl Name {
 
     /// The score of a derived table's column, which has only its name to go by.
     pub fn output_signals(&self, name: &str, tally: &mut Tally) {
-        let words = words(name);
+        let words = parts(name);
         let explained = self.share(|position| {
             words.iter().map(|word| credit(&self.words[position], word)).fold(0.0, f64::max)
         });

@@ -20,6 +20,8 @@ signals! { Placement:
     IDLE_FILTERING = 0.7;
     /// A parent at the end of the join of which only the key is used, which its child has too.
     IDLE_BUT_KEY = -2.0;
+    /// The same in a query that aggregates, where such a parent is often what is grouped by.
+    IDLE_BUT_GROUPS = -0.8;
     /// The column is joined on, so another column is equal to it.
     JOINED = 0.5;
     /// A grouped column has another value in each joined row, so every group is one row.
@@ -28,8 +30,12 @@ signals! { Placement:
     REPEATED_SUM = -1.4;
     /// The table that names an attribute is not in the join.
     NAME_CUT_OFF = -6.0;
+    /// The share of a hole's name that only the key to its table explains: `??manager` by `reports_to`.
+    ROLE_NAMED = 9.0;
     /// Two holes are terms of one column, as a year and a month are of one date.
     SAME_BASIS = 0.8;
+    /// One hole is a person's full name, and another a part of it.
+    NAME_TWICE = -5.0;
     /// Two holes are one column of one use of a table.
     SAME_COLUMN = -7.2;
     /// Two holes are one column of two uses of a table.
@@ -58,6 +64,8 @@ pub struct Seat {
     place: Place,
     class: Option<usize>,
     column: ColumnId,
+    /// Its term is more than a column.
+    is_made: bool,
 }
 
 impl<'a> Shape<'a> {
@@ -128,6 +136,7 @@ impl Model {
             NAME_CUT_OFF,
             self.also_reads(hole, place.term).iter().any(|&it| shape.tree.uses(it) == 0),
         );
+        tally.add(ROLE_NAMED, self.role_gain(shape.tree, hole, place));
         if role.grouped && self.aggregates[source] {
             let one_row =
                 |place: Place| self.terms.traits(place.term).unique && shape.is_grain(place.node);
@@ -139,8 +148,27 @@ impl Model {
         tally.flag(REPEATED_SUM, role.summed && !shape.is_grain(place.node));
     }
 
+    /// How much of a hole's name is the role in which other tables of the join refer to its table.
+    fn role_gain(&self, tree: &Tree, hole: HoleId, place: Place) -> f64 {
+        let (name, traits) = (&self.names[hole], self.terms.traits(place.term));
+        if self.role_keys[hole].is_empty() || traits.key() > 0.0 {
+            return 0.0;
+        }
+        let own = [&traits.words[..], &self.world.table_words[tree.tables[place.node]]];
+        // A role alone asks for what the row is called. Any other column must be named beside it.
+        if !traits.label && name.fit(own[0]) == 0.0 {
+            return 0.0;
+        }
+        let keys = tree.edges_from(place.node).filter(|it| it.keys[0].is_none());
+        let named = keys.filter_map(|it| it.keys[1]).filter(|it| self.role_keys[hole].contains(it));
+        let role = |key| &self.world.traits[self.graph().key(key).child[0]].words;
+        named.map(|key| name.role_gain(role(key), own)).fold(0.0, f64::max)
+    }
+
     pub fn seat(&self, shape: &Shape, hole: HoleId, place: Place) -> Seat {
-        Seat { hole, place, class: shape.tree.class(place), column: self.terms.column(place.term) }
+        let (column, is_made) =
+            (self.terms.column(place.term), self.terms.plain(place.term).is_none());
+        Seat { hole, place, class: shape.tree.class(place), column, is_made }
     }
 
     /// How well a hole goes with those that come before it in the sketch.
@@ -178,7 +206,13 @@ impl Model {
         if left.node == right.node || (classes != [None; 2] && meet()) {
             tally.add(SAME_TABLE, 1.0);
             let (one, other) = (first.column, second.column);
-            tally.flag(SAME_BASIS, one == other && left.node == right.node);
+            if left.node == right.node && (first.is_made || second.is_made) {
+                tally.flag(SAME_BASIS, one == other && first.is_made && second.is_made);
+                tally.flag(
+                    NAME_TWICE,
+                    [left, right].iter().all(|it| self.terms.traits(it.term).label),
+                );
+            }
             tally.flag(
                 GROUPED_TOGETHER,
                 self.roles[earlier].grouped
@@ -226,8 +260,9 @@ impl Model {
                 .peekable();
             if users.peek().is_none() {
                 self.idle_signals(source, shape.tree, leaf, tally);
-            } else if !self.aggregates[source] {
-                tally.flag(IDLE_BUT_KEY, users.all(|seat| seat.class.is_some()));
+            } else if users.all(|seat| seat.class.is_some()) {
+                tally
+                    .add(if self.aggregates[source] { IDLE_BUT_GROUPS } else { IDLE_BUT_KEY }, 1.0);
             }
         }
     }

@@ -173,6 +173,7 @@ impl Terms {
             });
             let traits = Traits {
                 words: Vec::new(),
+                comment: Vec::new(),
                 identifier: false,
                 reference: 0.0,
                 unique: sample.as_ref().is_some_and(|(_, it)| it.is_nearly_unique()),

@@ -15,7 +15,8 @@ pub use traits::{LIKELY, Traits};
 use crate::db::{ColumnId, RowCount, Schema, TableId};
 use crate::profile::Profile;
 use crate::sketch::{Catalog, Formula, HoleId, SourceId};
-use crate::words::words;
+use crate::words::apart;
+use traits::comment_words;
 
 index_by!(TableId, ColumnId, KeyId, HoleId, SourceId);
 
@@ -26,6 +27,8 @@ pub struct World {
     pub settings: Settings,
     /// By table: the words of its name.
     pub table_words: Vec<Vec<String>>,
+    /// By table: the words of its comment.
+    pub table_comments: Vec<Vec<String>>,
     /// By column.
     pub traits: Vec<Traits>,
 }
@@ -33,8 +36,11 @@ pub struct World {
 impl World {
     pub fn new(profile: Profile, settings: Settings) -> Self {
         let graph = Graph::new(&profile);
-        let table_words: Vec<_> =
-            profile.schema.tables.iter().map(|table| words(&table.bare_name)).collect();
+        let prefixes = &profile.prefixes;
+        let table_words =
+            profile.schema.tables.iter().map(|it| apart(prefixes.table(&it.bare_name))).collect();
+        let table_comments =
+            profile.schema.tables.iter().map(|it| comment_words(it.comment.as_deref())).collect();
         Self {
             catalog: Arc::new(profile.schema.catalog(profile.db.dialect())),
             traits: Traits::of_columns(&profile, &graph),
@@ -42,6 +48,7 @@ impl World {
             graph,
             settings,
             table_words,
+            table_comments,
         }
     }
 

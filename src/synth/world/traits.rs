@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::graph::Graph;
 use crate::db::ColumnId;
 use crate::profile::{Profile, labels};
-use crate::words::words;
+use crate::words::{apart, name_words};
 
 /// Keys less sure than this say nothing of what their column is.
 pub const LIKELY: f64 = 0.5;
@@ -14,6 +14,8 @@ pub const LIKELY: f64 = 0.5;
 #[derive(Clone, Debug)]
 pub struct Traits {
     pub words: Vec<String>,
+    /// The words of its comment.
+    pub comment: Vec<String>,
     /// It identifies its table's rows, by declaration or inference.
     pub identifier: bool,
     /// How sure it is that the column refers to another table.
@@ -24,6 +26,14 @@ pub struct Traits {
     pub label: bool,
     /// Its name recurs all over the schema, as `modified_at` does.
     pub routine: bool,
+}
+
+/// The first words of a comment that say something. They tell what a thing is; the rest is detail.
+pub(super) fn comment_words(comment: Option<&str>) -> Vec<String> {
+    const MINOR: &str =
+        "an and are as at be by for from if in is it on or that this to was when which with";
+    let words = name_words(comment.unwrap_or_default()).into_iter();
+    words.filter(|word| !MINOR.split(' ').any(|it| it == word)).take(12).collect()
 }
 
 impl Traits {
@@ -38,7 +48,8 @@ impl Traits {
             let mut referring = graph.down(column.table).iter().map(|&key| graph.key(key));
             let confidences = graph.targets(id).iter().map(|(_, confidence)| confidence);
             Self {
-                words: words(&column.name),
+                words: apart(profile.prefixes.column(&column.name)),
+                comment: comment_words(column.comment.as_deref()),
                 identifier: referring.any(|key| key.confidence >= LIKELY && key.parent == [id])
                     || unique.first().is_some_and(|set| *set == [id]),
                 reference: confidences.sum::<f64>().min(1.0),

@@ -11,7 +11,7 @@ const FEWEST_TABLES: usize = 3;
 const LONGEST: usize = 3;
 
 #[derive(Default)]
-pub(super) struct Prefixes {
+pub struct Prefixes {
     /// The letters that start nearly every column's name, as they are written.
     letters: String,
     /// The word that starts most tables' names.
