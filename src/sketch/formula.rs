@@ -191,6 +191,13 @@ impl Names<'_> {
             Kind::Word => !self.catalog.rules().has_keyword(&tokens[at].value),
             kind => kind == Kind::Quoted,
         };
+        // A column may be called as a table is, so what comes before the name must tell them apart.
+        let stands_as_table = |mut at: usize| {
+            while at > 2 && tokens[at - 1].is(".") {
+                at -= 2;
+            }
+            is_name(at - 1) || tokens[at - 1].is_any(&["from", "join", "as", ",", ")"])
+        };
         let (mut found, mut at) = (Vec::new(), 1);
         while let Some(open) = (at..tokens.len() - 1)
             .find(|&it| tokens[it].is("(") && tokens[it + 1].is_any(&["select", "with"]))
@@ -199,7 +206,8 @@ impl Names<'_> {
             // A table that the subquery names with no alias after it, or an alias, is its own.
             let is_own = |name: &str| {
                 let ends = |next: usize| !is_name(next) && !tokens[next].is_any(&[".", "as"]);
-                (open..at).any(|it| tokens[it].value == name && is_name(it) && ends(it + 1))
+                let is_it = |it: usize| tokens[it].value == name && is_name(it) && ends(it + 1);
+                (open..at).any(|it| is_it(it) && stands_as_table(it))
             };
             for start in (open..at).filter(|&it| is_name(it) && !tokens[it - 1].is(".")) {
                 let dots = (start + 1..at).step_by(2).take_while(|&it| tokens[it].is(".")).count();

@@ -114,3 +114,15 @@ fn the_papers_strategy_claims_none_of_them() {
         Claim::Term { .. } | Claim::Constant { .. } | Claim::Change { .. }
     )));
 }
+
+#[test]
+fn related_rows_are_counted_where_their_key_is_called_as_its_table_is() {
+    let script = "CREATE TABLE Land(Code TEXT PRIMARY KEY, Name TEXT);
+        CREATE TABLE Lake(Name TEXT, Land TEXT REFERENCES Land);
+        INSERT INTO Land VALUES ('A', 'Arden'), ('B', 'Brill');
+        INSERT INTO Lake VALUES ('Mere', 'A'), ('Tarn', 'A');";
+    let fixture = crate::Fixture::new(script, icicle::Strategy::Default);
+    let mut session = fixture.start("SELECT ??land, ??number_of_lakes");
+    let sql = session.best(&icicle::Cancel::new()).unwrap().unwrap();
+    assert_eq!(fixture.rows(&sql), ["Arden|2", "Brill|0"]);
+}

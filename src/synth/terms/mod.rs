@@ -158,6 +158,10 @@ impl Terms {
         else {
             return;
         };
+        // A term that cannot be written into a query would leave its main column there instead.
+        if Formula::parse(&computed.sql, &world.catalog, &[]).is_err() {
+            return;
+        }
         let picks = condition.as_ref().map_or("", |(_, sql)| sql.as_str());
         let identity = (computed.table, format!("{}{picks}{stands_in}", computed.sql));
         let next = TermId(world.schema().columns.len() + self.expressions.len());
