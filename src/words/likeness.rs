@@ -40,13 +40,17 @@ pub enum Kinship {
 }
 
 pub fn kinship(one: &str, other: &str) -> Option<Kinship> {
+    kinship_given(one, other, similarity(one, other))
+}
+
+/// The same, for a caller that has already looked up their similarity.
+pub fn kinship_given(one: &str, other: &str, similarity: Option<f64>) -> Option<Kinship> {
     let (short, long) = if one.len() <= other.len() { (one, other) } else { (other, one) };
     let is_typo = || long.len() <= short.len() + 1 && strsim::osa_distance(short, long) == 1;
     let is_variant =
         || share_root(short, long) || abbreviates(short, long) || short.len() >= 5 && is_typo();
     let is_part =
         short.len() >= 3 && long.starts_with(short) || short.len() >= 4 && long.contains(short);
-    let similarity = similarity(one, other);
     // A short word, like `rep` or `cat`, may be an abbreviation as well.
     let is_chance = short.len() > 3 && similarity.is_some_and(|it| it < UNRELATED);
     if one == other {

@@ -7,7 +7,7 @@ mod spelling;
 mod split;
 
 pub use compound::{apart, parts};
-pub use likeness::{Kinship, abbreviates, kinship, share_root};
+pub use likeness::{Kinship, abbreviates, kinship, kinship_given, share_root};
 pub use meaning::similarity;
 pub use spelling::{Spelling, month, truth, weekday};
-pub use split::{name_words, words};
+pub use split::{among, name_words, words};

@@ -35,6 +35,12 @@ pub fn name_words(name: &str) -> Vec<String> {
     words
 }
 
+/// Whether a word is in a list whose words are parted by spaces.
+pub fn among(list: &str, word: &str) -> bool {
+    // Most words are not there at all, and a plain search says so far sooner than a split.
+    list.contains(word) && list.split(' ').any(|entry| entry == word)
+}
+
 pub fn singular(word: String) -> String {
     const ENDINGS: [(&str, &str); 12] = [
         ("ids", "id"),

@@ -2,10 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::names::among;
 use super::weights::WEIGHTS;
 use crate::db::{Schema, TableId};
-use crate::words::words;
+use crate::words::{among, words};
 
 /// Words that point at the table named soon after them.
 const CUES: &str = "see cf ref refer reference referencing fk foreign link join lookup";

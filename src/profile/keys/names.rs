@@ -3,7 +3,7 @@
 
 use crate::db::{Schema, Table};
 use crate::profile::Prefixes;
-use crate::words::{abbreviates, share_root, words};
+use crate::words::{abbreviates, among, share_root, words};
 
 /// A word that marks a column as a key, the surest kind first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -34,11 +34,6 @@ const ROLES: &str = "by owner manager mgr supervisor rep representative agent as
     advisor adviser instructor teacher leader head captain winner loser follower friend";
 const KINDS: &str = "type status category kind class group name date detail";
 const PEOPLE: &str = "user person employee emp staff member account faculty player";
-
-pub(super) fn among(list: &str, word: &str) -> bool {
-    // Most words are not there at all, and a plain search says so far sooner than a split.
-    list.contains(word) && list.split(' ').any(|entry| entry == word)
-}
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Name {

@@ -7,13 +7,15 @@ impl Resolver<'_> {
     pub(super) fn record_operations(&mut self, expr: &Expr, clause: Clause) {
         let whole = self.tokens_in(&expr.span);
         let is_filter = matches!(clause, Clause::On | Clause::Where | Clause::Having);
-        self.plan.operations.extend(operations(whole, is_filter));
-        let tested = when_conditions(whole).into_iter().flat_map(|it| operations(it, true));
-        for test in operations(whole, is_filter).into_iter().chain(tested) {
+        let own = operations(whole, is_filter);
+        let tested: Vec<_> =
+            when_conditions(whole).into_iter().flat_map(|it| operations(it, true)).collect();
+        for test in own.iter().chain(&tested) {
             let alone =
                 self.plan.references.iter().find(|it| test.is_condition && it.span == test.span);
             self.add_use(alone.and_then(|it| it.hole).map(Operand::Hole), Use::Condition);
         }
+        self.plan.operations.extend(own);
     }
 }
 

@@ -8,7 +8,7 @@ use crate::db::{TableId, Value};
 use crate::sketch::{Hole, HoleId, Sketch};
 use crate::synth::terms::{TermId, Terms};
 use crate::synth::world::World;
-use crate::words::{Kinship, kinship, name_words, parts, similarity};
+use crate::words::{Kinship, kinship_given, name_words, parts, similarity};
 
 signals! { Names:
     /// The share of a hole's words that the names of the column and its table explain.
@@ -33,9 +33,9 @@ const SECOND_BEST: f64 = 0.6;
 
 /// How much of a word another explains, in the shares above.
 fn credit(wanted: &str, word: &str) -> f64 {
-    let nearness = |it: f64| (2.0 * (it - NEAR)).clamp(0.0, SYNONYM);
-    let related = || similarity(wanted, word).map_or(0.0, nearness);
-    kinship(wanted, word).map_or_else(related, |kinship| match kinship {
+    let similarity = similarity(wanted, word);
+    let nearness = similarity.map_or(0.0, |it| (2.0 * (it - NEAR)).clamp(0.0, SYNONYM));
+    kinship_given(wanted, word, similarity).map_or(nearness, |kinship| match kinship {
         Kinship::Same => 1.0,
         Kinship::Part => 0.75,
         Kinship::Variant => 0.65,

@@ -4,12 +4,12 @@ use jiff::civil::DateTime;
 
 use super::candidate::{Candidate, Stock, TermKind};
 use super::moments::{DATE_WORDS, parse};
-use super::need::{Need, among, without};
+use super::need::{Need, without};
 use crate::db::Value;
 use crate::dialect::{DatePart, Operation};
 use crate::profile::Kind;
 use crate::sketch::Literal;
-use crate::words::{month, weekday};
+use crate::words::{among, month, weekday};
 
 /// The doubt of a part that only a constant suggests, and of a part's less usual form.
 const UNNAMED: f64 = 2.0;

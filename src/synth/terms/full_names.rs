@@ -1,10 +1,10 @@
 //! A person's first and last names, joined by one space.
 
 use super::candidate::{Candidate, Stock, TermKind};
-use super::need::{Need, among};
+use super::need::Need;
 use crate::db::{ColumnId, Value};
 use crate::profile::Kind;
-use crate::words::name_words;
+use crate::words::{among, name_words};
 
 const FIRST: &str =
     "first given personal fore f firstname givenname forename fname vorname prenom nombre voornaam";

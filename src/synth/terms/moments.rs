@@ -5,11 +5,12 @@ use jiff::civil::{Date, DateTime, date};
 use jiff::{SignedDuration, Timestamp, tz::Offset};
 
 use super::candidate::{Candidate, Moment, Stock, TermKind};
-use super::need::{Need, among, has};
+use super::need::{Need, has};
 use crate::db::{ColumnId, TableId, Value};
 use crate::dialect::{DatePart, Operation};
 use crate::profile::{Kind, is_date};
 use crate::synth::world::{LIKELY, World};
+use crate::words::among;
 
 /// The words that say no more than that a column holds dates.
 pub const DATE_WORDS: &str = "date time datetime timestamp dt ts at on str utc fecha datum";

@@ -2,7 +2,7 @@
 
 use crate::profile::is_date;
 use crate::sketch::{Aggregate, Expectation, HoleId, Literal, Operand, Sketch, Use};
-use crate::words::{kinship, name_words};
+use crate::words::{among, kinship, name_words};
 
 #[derive(Default)]
 pub struct Need {
@@ -29,11 +29,6 @@ pub struct Need {
     pub dated: bool,
     /// Some other hole is named for a year.
     pub beside_year: bool,
-}
-
-/// Whether a word is one of those in a list with spaces between them.
-pub fn among(list: &str, word: &str) -> bool {
-    list.contains(word) && list.split(' ').any(|entry| entry == word)
 }
 
 /// Whether a name has one of the listed words, even run together with another.

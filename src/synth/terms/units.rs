@@ -1,7 +1,8 @@
 //! A measure in another unit than it is kept in: minutes for milliseconds, or money for cents.
 
 use super::candidate::{Candidate, Stock, TermKind, number};
-use super::need::{Need, among};
+use super::need::Need;
+use crate::words::among;
 
 /// Units of one dimension. Each has its name, the words for it, and its size.
 type Dimension = &'static [(&'static str, &'static str, f64)];

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::graph::Graph;
 use crate::db::ColumnId;
 use crate::profile::{Profile, labels};
-use crate::words::{apart, name_words};
+use crate::words::{among, apart, name_words};
 
 /// Keys less sure than this say nothing of what their column is.
 pub const LIKELY: f64 = 0.5;
@@ -33,7 +33,7 @@ pub(super) fn comment_words(comment: Option<&str>) -> Vec<String> {
     const MINOR: &str =
         "an and are as at be by for from if in is it on or that this to was when which with";
     let words = name_words(comment.unwrap_or_default()).into_iter();
-    words.filter(|word| !MINOR.split(' ').any(|it| it == word)).take(12).collect()
+    words.filter(|word| !among(MINOR, word)).take(12).collect()
 }
 
 impl Traits {
