@@ -27,6 +27,13 @@ pub fn grouped(count: u64) -> String {
     }
 }
 
+/// A number without the noise that adding floats leaves in its last digits: 12 significant digits,
+/// or as many more as keep three decimals.
+pub fn rounded(number: f64) -> String {
+    let decimals = (number.abs().log10() as usize).saturating_add(3).clamp(11, 16);
+    format!("{:?}", format!("{number:.decimals$e}").parse().unwrap_or(number))
+}
+
 /// Only a whole is shown as 100%, and only nothing as 0%.
 pub fn percent(share: f64) -> String {
     match share * 100.0 {
@@ -61,6 +68,20 @@ mod tests {
     #[test]
     fn escapes_and_overrides_are_shown_not_obeyed() {
         assert_eq!(harmless("a\x1b[2J\n\u{202e}é"), "a\\u{1b}[2J\\n\\u{202e}é");
+    }
+
+    #[test]
+    fn noise_is_rounded_away_and_real_digits_stay() {
+        for (number, shown) in [
+            (144.70000000000002, "144.7"),
+            (-67416.50999999208, "-67416.51"),
+            (1700000000123.456, "1700000000123.456"),
+            (1.25e-9, "1.25e-9"),
+            (0.0, "0.0"),
+            (f64::INFINITY, "inf"),
+        ] {
+            assert_eq!(rounded(number), shown);
+        }
     }
 
     #[test]

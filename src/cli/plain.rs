@@ -7,7 +7,7 @@ use super::input::{Input, prompt};
 use super::output::{self, Stop, say};
 use super::pick::{Item, pick, pick_or_type};
 use super::{preview, session};
-use crate::sketch::{HoleKind, Span};
+use crate::sketch::{HoleKind, QueryNames, Span};
 use crate::store::Work;
 use crate::synth::{Claim, DeadEnd, Engine, Error, Question, Session, Step};
 use crate::text::{self, harmless};
@@ -63,14 +63,15 @@ impl Dialogue<'_> {
     fn ask(&mut self, question: &Question) -> Result<(), Stop> {
         let number = self.session.answers().len() + 1;
         say(&format!("\nQuestion {number}: {}", harmless(&question.title)));
+        let queries = QueryNames::of(self.session.sketch());
         for (index, line) in question.lines.iter().enumerate() {
             say(&format!(
                 "{:>3}. {}",
                 index + 1,
-                with_reason(&line.text, &line.reason, line.chance)
+                with_reason(&queries.reword(&line.text), &line.reason, line.chance)
             ));
         }
-        for table in preview::tables(question, &self.session, self.engine, output::width()) {
+        for table in preview::of(question, &self.session, self.engine, output::width()) {
             say(&format!("\n{table}"));
         }
         output::raw("\n");
@@ -143,12 +144,17 @@ impl Dialogue<'_> {
             say(&format!("`{}` is not an open hole, or a line about one.", harmless(name)));
         }
         let only = (holes.len() == 1 && name.is_empty()).then_some(0);
-        let names = holes.iter().map(|hole| Item::new(&hole.name, format!("??{}", hole.name)));
+        let queries = QueryNames::of(self.session.sketch());
+        let shown = |name: &str| match queries.label(name) {
+            Some(_) => queries.reword(&format!("the FROM of ??{name}")),
+            None => format!("??{name}"),
+        };
+        let names = holes.iter().map(|hole| Item::new(&hole.name, shown(&hole.name)));
         let Some(hole) = named.or(only).or_else(|| pick(&self.input, "Which hole?", names)) else {
             return Ok(false);
         };
         let (name, is_column) = (&holes[hole].name, holes[hole].kind == HoleKind::Column);
-        self.settle(name, &format!("??{name}"), is_column)
+        self.settle(name, &shown(name), is_column)
     }
 
     /// Lists the choices for a hole or a constant, and says whether the user took one.

@@ -1,17 +1,23 @@
-//! A few real rows of each table that a question is about, as text. They come from the samples,
-//! so showing them costs no query.
+//! A few real rows for a question, as text: those of the query that a yes would leave, or else
+//! some from the sample of each table that it is about.
 
 use unicode_segmentation::UnicodeSegmentation;
 use unicode_width::UnicodeWidthStr;
 
-use crate::db::{ColumnId, RowCount, TableId, Test, Value};
+use super::interrupt::cancellable;
+use super::progress;
+use crate::db::{Budget, ColumnId, RowCount, TableId, Test, Value};
 use crate::profile::Profile;
+use crate::sketch::Layout;
 use crate::synth::{Claim, Engine, Question, Session};
-use crate::text::{grouped, harmless};
+use crate::text::{grouped, harmless, rounded};
 
 const TABLES: usize = 4;
 const ROWS: usize = 3;
 const CELL_WIDTH: usize = 32;
+/// A result is counted up to this many rows, within this budget.
+const COUNTED: usize = 1000;
+const BUDGET: Budget = Budget::Rows(2_000_000);
 const MARGIN: &str = "     ";
 
 /// A table, with the columns that the question proposes and what the sketch expects of each.
@@ -20,12 +26,29 @@ struct Subject {
     proposed: Vec<(ColumnId, Vec<Test>)>,
 }
 
-pub fn tables(
-    question: &Question,
-    session: &Session,
-    engine: &Engine,
-    width: usize,
-) -> Vec<String> {
+/// The paragraphs to show under a question.
+pub fn of(question: &Question, session: &Session, engine: &Engine, width: usize) -> Vec<String> {
+    let Some(sql) = &question.sql else { return tables(question, session, engine, width) };
+    let text = Layout::new(sql, engine.catalog().dialect, width.saturating_sub(MARGIN.len())).text;
+    let text: Vec<String> = text.lines().map(|line| format!("{MARGIN}{line}")).collect();
+    // If the query is too slow to try, its tables are still something to go by.
+    let rows = result(sql, engine, width)
+        .map_or_else(|| tables(question, session, engine, width), |rows| vec![rows]);
+    [vec![text.join("\n")], rows].concat()
+}
+
+fn result(sql: &str, engine: &Engine, room: usize) -> Option<String> {
+    let run = |cancel: &_| engine.profile().db.page(sql, 0, COUNTED, BUDGET, cancel);
+    let page = cancellable(|cancel| progress::during("Running the query", |_| run(cancel))).ok()?;
+    let size = size(RowCount::Exact(page.rows.len() as u64));
+    let column = |(at, name): (usize, &String)| {
+        (name.clone(), page.rows.iter().take(ROWS).filter_map(|row| row.get(at)).collect())
+    };
+    let rows = aligned(page.columns.iter().enumerate().map(column), room);
+    Some(format!("{MARGIN}Result if yes ({}{size})\n{rows}", if page.more { "over " } else { "" }))
+}
+
+fn tables(question: &Question, session: &Session, engine: &Engine, width: usize) -> Vec<String> {
     let (profile, schema) = (engine.profile(), &engine.profile().schema);
     let mut subjects: Vec<Subject> = Vec::new();
     let mut add = |table: &str, column: Option<&str>, tests: Vec<Test>| {
@@ -67,22 +90,38 @@ pub fn tables(
     subjects.iter().take(TABLES).map(|subject| table(subject, profile, width)).collect()
 }
 
-fn table(subject: &Subject, profile: &Profile, room: usize) -> String {
-    let table = profile.schema.table(subject.table);
-    let size = match profile.sample(subject.table).total {
+fn size(total: RowCount) -> String {
+    match total {
         RowCount::Exact(1) => "1 row".to_owned(),
         RowCount::Exact(rows) => format!("{} rows", grouped(rows)),
         RowCount::About(rows) => format!("about {} rows", grouped(rows)),
-    };
+    }
+}
+
+fn table(subject: &Subject, profile: &Profile, room: usize) -> String {
+    let table = profile.schema.table(subject.table);
     let rows = telling_rows(subject, profile);
     let is_proposed = |column: &ColumnId| subject.proposed.iter().any(|(other, _)| other == column);
     let (proposed, others): (Vec<_>, Vec<_>) = table.columns.iter().copied().partition(is_proposed);
-    let mut lines = vec![MARGIN.to_owned(); rows.len() + 1];
-    for (index, column) in proposed.iter().chain(&others).enumerate() {
+    let columns = proposed.iter().chain(&others).map(|column| {
         let mark = if is_proposed(column) { "*" } else { "" };
-        let name = format!("{mark}{}", profile.schema.column(*column).name);
         let values = rows.iter().filter_map(|&row| profile.values(*column).get(row));
-        let cells = std::iter::once(name).chain(values.map(Value::to_string));
+        (format!("{mark}{}", profile.schema.column(*column).name), values.collect())
+    });
+    let size = size(profile.sample(subject.table).total);
+    format!("{MARGIN}{} ({size})\n{}", harmless(&table.name), aligned(columns, room))
+}
+
+/// As many of the columns as fit, each under its name.
+fn aligned<'a>(columns: impl Iterator<Item = (String, Vec<&'a Value>)>, room: usize) -> String {
+    let mut lines = Vec::new();
+    for (index, (name, values)) in columns.enumerate() {
+        lines.resize(values.len() + 1, MARGIN.to_owned());
+        let shown = |value: &Value| match value {
+            Value::Real(number) => rounded(*number),
+            _ => value.to_string(),
+        };
+        let cells = std::iter::once(name).chain(values.into_iter().map(shown));
         let cells: Vec<_> = cells.map(|cell| cut(&harmless(&cell), CELL_WIDTH)).collect();
         let widest = cells.iter().map(|cell| width(cell)).max().unwrap_or(0);
         if index > 0 && width(&lines[0]) + widest + 3 > room {
@@ -93,8 +132,7 @@ fn table(subject: &Subject, profile: &Profile, room: usize) -> String {
             *line += &format!("{cell}{}", " ".repeat(widest + 2 - width(&cell)));
         }
     }
-    let lines: Vec<_> = lines.iter().map(|line| line.trim_end()).collect();
-    format!("{MARGIN}{} ({size})\n{}", harmless(&table.name), lines.join("\n"))
+    lines.iter().map(|line| line.trim_end()).collect::<Vec<_>>().join("\n")
 }
 
 /// The sample's first rows, after those that hold what the sketch expects and have no gaps.

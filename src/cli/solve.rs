@@ -1,6 +1,8 @@
 //! `icicle solve`: opens the source, leaves the dialogue to `plain` or `json`, and prints the
 //! query or its rows.
 
+use std::io::IsTerminal;
+
 use super::args::{self, Solve};
 use super::config::Config;
 use super::interrupt::cancellable;
@@ -9,6 +11,7 @@ use super::session::{best, explain, review_best, start};
 use super::{json, plain, progress, read_work};
 use crate::db;
 use crate::export;
+use crate::sketch::{Layout, PAGE_WIDTH};
 use crate::synth::{Engine, Session, Settings};
 
 pub fn run(solve: &Solve, config: Config) -> Result<(), Stop> {
@@ -35,7 +38,11 @@ pub fn run(solve: &Solve, config: Config) -> Result<(), Stop> {
         (false, false) => plain::converse(&engine, session)?,
         (true, false) => unconfirmed(&mut session, solve.rows.is_some())?,
     };
-    let Some(format) = solve.rows else { return output::sql(&sql) };
+    let Some(format) = solve.rows else {
+        // A script gets the query in the lines that its sketch had.
+        let width = if std::io::stdout().is_terminal() { PAGE_WIDTH } else { usize::MAX };
+        return output::sql(&Layout::new(&sql, engine.catalog().dialect, width).text);
+    };
     let (database, out) = (&*engine.profile().db, std::io::stdout().lock());
     let write =
         |cancel: &_| export::write(database, &sql, format.into(), &config.export, cancel, out);

@@ -61,7 +61,7 @@ pub fn run(launch: Launch) -> Result<Option<String>, Error> {
     app.after_frame();
     drop(screen);
     outcome?;
-    Ok(app.finished_sql().map(String::from))
+    Ok(app.laid_out_sql())
 }
 
 impl Loop {

@@ -10,11 +10,17 @@ fn questions_go_to_stderr_beside_real_rows_and_sql_to_stdout() {
     assert_eq!(outcome.status, 0);
     assert!(outcome.stdout.starts_with("SELECT c.name FROM "), "{}", outcome.stdout);
     assert_eq!(outcome.stdout.lines().count(), 1);
-    for part in ["Question 1", "??item is purchase.item", "purchase (3 rows)", "*item", "kettle"] {
+    for part in ["Question 1", "??item is purchase.item", "JOIN purchase", "Result if yes (1 row)"]
+    {
         assert_has(&outcome.stderr, part);
     }
     assert_has(&outcome.stderr, r"Bo\u{1b}[2J");
     assert!(!outcome.stderr.contains('\u{1b}'));
+    // The paper's questions come one part at a time, so the first ones have no query to show.
+    let stepwise = Shop::new().solve(&[BUYERS, "--strategy", "paper"], &yeses());
+    for part in ["purchase (3 rows)", "*item", "kettle"] {
+        assert_has(&stepwise.stderr, part);
+    }
 }
 
 #[test]

@@ -2,7 +2,7 @@
 //! and change their mind.
 
 use super::{App, Pane};
-use crate::sketch;
+use crate::sketch::{self, QueryNames};
 use crate::store::Work;
 use crate::synth::{
     Alternative, Answer, Claim, DeadEnd, Finished, HoleView, Question, Review, Step,
@@ -11,7 +11,7 @@ use crate::tui::command::Command;
 use crate::tui::editor::hole_names;
 use crate::tui::motion::Motion;
 use crate::tui::overlay::{List, Picker, lists};
-use crate::tui::viewer::Viewer;
+use crate::tui::viewer::{Kind, Viewer};
 use crate::tui::words::{counted, subject};
 use crate::worker::{Act, Answered, Lane, Request, Stepped};
 
@@ -32,6 +32,7 @@ pub struct Run {
     pub sketch: String,
     /// The names of its holes, in order.
     pub names: Vec<String>,
+    pub queries: QueryNames,
     pub answers: Vec<Answer>,
     /// The sketch that `answers` were given about, until they have been carried over.
     carried_from: Option<String>,
@@ -126,6 +127,7 @@ impl App {
         self.run = Some(Run {
             sketch: sketch.clone(),
             names: hole_names(&self.editor.stretches).map(String::from).collect(),
+            queries: self.editor.queries.clone(),
             answers: earlier.answers.clone(),
             carried_from: Some(earlier.sketch.clone()),
             written: self.run.as_ref().is_some_and(|run| run.written),
@@ -223,6 +225,9 @@ impl App {
         self.viewer = Viewer::of_step(&self.engine, stepped);
         self.viewer.show_line(&self.engine, stepped, run.line);
         self.viewer.set_preview(&self.engine, run.best.as_deref());
+        if self.viewer.find(Kind::Proposed).is_some() {
+            self.viewer.show_query();
+        }
     }
 
     pub(super) fn move_in_question(&mut self, motion: Motion) {
@@ -255,7 +260,7 @@ impl App {
 
     pub(super) fn offer_alternatives(&mut self, hole: String) {
         let kind = self.holes().iter().find(|it| it.name == hole).map(|it| it.kind);
-        self.pick(Picker::alternatives(&hole, kind));
+        self.pick(Picker::alternatives(&hole, kind, self.queries()));
         self.worker.send(Request::Session(Act::Alternatives(hole)));
     }
 
@@ -306,7 +311,7 @@ impl App {
             _ => self.pick(Picker::new(
                 List::Other,
                 "Change the query so that it…",
-                lists::alternatives(changes),
+                lists::alternatives(changes, self.queries()),
             )),
         }
     }

@@ -67,12 +67,13 @@ impl App {
             (Lane::Rows, Some(Overlay::Picker(picker))) if picker.grid.is_some() => {
                 picker.grid.as_mut()
             }
-            (Lane::Rows, _) if matches!(shown, Kind::Preview | Kind::Result) => None,
+            (Lane::Rows, _) if shown.is_query() => None,
             (Lane::Rows, _) => Some(self.viewer.grid_mut()),
-            _ if self.places.side_preview || shown == Kind::Preview => {
-                self.viewer.find(Kind::Preview)
+            _ => {
+                let is_guess_in_view = self.places.side_preview || shown == Kind::Preview;
+                let tab = self.viewer.query_tab()?;
+                (tab.kind != Kind::Preview || is_guess_in_view).then_some(&mut tab.grid)
             }
-            _ => self.viewer.find(Kind::Result),
         }
     }
 

@@ -142,7 +142,7 @@ impl App {
             Command::Back => self.viewer.back(),
             Command::Export => self.ask_where_to_export(),
             Command::Copy => {
-                self.effects.extend(self.finished_sql().map(|sql| Effect::Copy(sql.into())));
+                self.effects.extend(self.laid_out_sql().map(Effect::Copy));
                 self.say(
                     "Sent the SQL to your terminal's clipboard. It is also printed when you quit.",
                 );

@@ -20,6 +20,7 @@ use super::look::Look;
 use super::overlay::{Confirm, Deed, Overlay};
 use super::viewer::Viewer;
 use crate::db::Source;
+use crate::sketch::{Layout, PAGE_WIDTH, QueryNames};
 use crate::store::{self, Store, Work};
 use crate::synth::{Engine, HoleView};
 use crate::worker::{self, Lane, Opened, Opening, Request, Worker};
@@ -242,6 +243,12 @@ impl App {
         self.run.as_ref().filter(|_| !self.is_drafting()).map_or(&self.draft, |run| &run.holes)
     }
 
+    /// What to call the implied holes among `holes`.
+    pub fn queries(&self) -> &QueryNames {
+        let run = self.run.as_ref().filter(|_| !self.is_drafting());
+        run.map_or(&self.editor.queries, |run| &run.queries)
+    }
+
     pub fn work(&self) -> Work {
         let answers = self.run.as_ref().map(|run| run.answers.clone()).unwrap_or_default();
         Work { sketch: self.editor.text().to_owned(), answers }
@@ -250,6 +257,11 @@ impl App {
     /// The query that the user has accepted whole, if that is where things stand.
     pub fn finished_sql(&self) -> Option<&str> {
         Some(&self.run.as_ref()?.finished()?.sql)
+    }
+
+    /// The finished query as it is copied and printed.
+    pub fn laid_out_sql(&self) -> Option<String> {
+        Some(Layout::new(self.finished_sql()?, self.engine.catalog().dialect, PAGE_WIDTH).text)
     }
 
     pub(super) fn say(&mut self, text: impl Into<String>) {

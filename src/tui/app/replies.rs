@@ -36,9 +36,10 @@ impl App {
                 }
             }
             Reply::Alternatives(found) => {
+                let items = lists::alternatives(found, self.queries());
                 self.fill(
                     |list| matches!(list, List::Alternatives(_)),
-                    |picker| picker.fill(lists::alternatives(found)),
+                    |picker| picker.fill(items),
                 );
             }
             Reply::Mistyped { hole, text, mistake } => {

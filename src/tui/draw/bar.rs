@@ -65,12 +65,13 @@ fn offers(app: &App) -> Vec<Offer> {
     }
     let run = app.run.as_ref();
     let question = run.and_then(|run| run.question());
+    let preview = (Preview, app.viewer.tab().kind.is_query().then_some("evidence"));
+    let asking = [usual(&[Accept, Reject, Undo, Redo, Alternatives]), vec![preview]].concat();
     let answering: Vec<Offer> = match (question, run) {
         (Some(question), _) if question.lines.len() > 1 => {
-            let lines = vec![(Down, Some("lines")), (RejectLine, None)];
-            [usual(&[Accept, Reject, Undo, Redo, Alternatives, Preview]), lines].concat()
+            [asking, vec![(Down, Some("lines")), (RejectLine, None)]].concat()
         }
-        (Some(_), _) => usual(&[Accept, Reject, Undo, Redo, Alternatives, Preview]),
+        (Some(_), _) => asking,
         (None, Some(run)) if run.finished().is_some() => {
             usual(&[Fix, Copy, Export, Edit, Undo, New])
         }

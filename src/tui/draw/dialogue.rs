@@ -10,8 +10,8 @@ use unicode_width::UnicodeWidthStr;
 use super::bar::NOTICEABLE;
 use super::diagram;
 use super::holes::verdict;
-use super::text::{Lines, beside, code, fit, hanging, pad, wrapped};
-use crate::sketch::Diagnostic;
+use super::text::{Lines, beside, code, fit, hanging, packed_code, pad, wrapped};
+use crate::sketch::{Diagnostic, QueryNames};
 use crate::synth::{self, Claim, DeadEnd, Finished, JoinView, Question, Step};
 use crate::text::chance;
 use crate::tui::app::{App, Run};
@@ -19,6 +19,22 @@ use crate::tui::command::Command;
 use crate::tui::look::Look;
 use crate::tui::words::subject;
 use crate::worker::{Lane, is_filling};
+
+/// How much is left out to save rows. Each leaves out what those before it do, and more.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Density {
+    Full,
+    /// The diagram, whose joins are among the lines too.
+    NoDiagram,
+    /// The ends of long reasons, but for the selected line's.
+    ShortReasons,
+    /// The line breaks between the SQL's clauses.
+    PackedSql,
+}
+
+impl Density {
+    pub const ALL: [Self; 4] = [Self::Full, Self::NoDiagram, Self::ShortReasons, Self::PackedSql];
+}
 
 #[derive(Default)]
 pub struct Body {
@@ -32,8 +48,8 @@ pub struct Body {
     pub extra: Option<(&'static str, Lines)>,
 }
 
-/// `side` is the room for the body's extra lines.
-pub fn body(app: &App, room: usize, side: usize) -> Body {
+/// `side` is the width of the pane to the right, if there is one.
+pub fn body(app: &App, room: usize, side: Option<usize>, density: Density) -> Body {
     let plain = |title: &str, lines| Body { title: title.into(), lines, ..Body::default() };
     let in_view = app.is_drafting() || !app.is_edited();
     if let Some(mistake) = app.editor.mistake.as_ref().filter(|_| in_view) {
@@ -57,8 +73,8 @@ pub fn body(app: &App, room: usize, side: usize) -> Body {
         .map(|stepped| &stepped.step)
         .filter(|_| run.is_current() || working && !slow)
     {
-        Some(Step::Question(question)) => asking(app, run, question, room, side),
-        Some(Step::Done(finished)) => done(app, run, finished, room, side),
+        Some(Step::Question(question)) => asking(app, run, question, room, side, density),
+        Some(Step::Done(finished)) => done(app, run, finished, room, side.unwrap_or(room)),
         Some(Step::Exhausted(end)) => plain("Nothing fits", dead_end(&app.look, run, end, room)),
         _ if working => plain(
             "Question",
@@ -120,10 +136,11 @@ fn diagnosis(mistake: &Diagnostic, look: &Look, room: usize) -> Lines {
     lines
 }
 
-fn diagrams(joins: &[JoinView], look: &Look, room: usize) -> Lines {
+fn diagrams(joins: &[JoinView], queries: &QueryNames, look: &Look, room: usize) -> Lines {
     let drawn = joins.iter().filter(|join| joins.len() > 1 || join.tables.len() > 1);
     let each = drawn.flat_map(|join| {
         let name = if joins.len() > 1 { format!("  ??{}  ", join.hole) } else { "  ".into() };
+        let name = queries.reword(&name);
         let leads =
             [Span::styled(name.clone(), look.hole(&join.hole)), " ".repeat(name.width()).into()];
         let lines =
@@ -133,21 +150,34 @@ fn diagrams(joins: &[JoinView], look: &Look, room: usize) -> Lines {
     each.collect()
 }
 
-fn asking(app: &App, run: &Run, question: &Question, room: usize, side: usize) -> Body {
-    let look = &app.look;
-    let mut lines = wrapped(question.title.as_str().bold(), room);
-    lines.extend(diagrams(&question.joins, look, room));
+fn asking(
+    app: &App,
+    run: &Run,
+    question: &Question,
+    room: usize,
+    side: Option<usize>,
+    density: Density,
+) -> Body {
+    let (look, dialect) = (&app.look, app.engine.catalog().dialect);
+    let mut lines = wrapped(run.queries.reword(&question.title).bold(), room);
+    if density == Density::Full {
+        lines.extend(diagrams(&question.joins, &run.queries, look, room));
+    }
+    let reworded =
+        |line: &synth::Line| synth::Line { text: run.queries.reword(&line.text), ..line.clone() };
+    let asked: Vec<synth::Line> = question.lines.iter().map(reworded).collect();
     // Reasons line up among the columns and among the joins, whose texts are much longer.
     let column = |like: &Claim| {
-        let alike =
-            question.lines.iter().filter(|line| is_filling(&line.claim) == is_filling(like));
+        let alike = asked.iter().filter(|line| is_filling(&line.claim) == is_filling(like));
         let widths = alike.map(|line| line.text.width() + 2);
         widths.filter(|&width| width <= room * 3 / 5).max().unwrap_or(0)
     };
     let (mut claims, mut longest, mut taken) = (Vec::new(), 0, 0);
-    for (at, line) in question.lines.iter().enumerate() {
-        let [brief, full] =
-            [false, true].map(|selected| claim(line, selected, column(&line.claim), look, room));
+    for (at, line) in asked.iter().enumerate() {
+        let pointer = Span::styled(if at == run.line { "▸ " } else { "  " }, look.theme.accent);
+        let [brief, full] = [density < Density::ShortReasons, true].map(|whole| {
+            claim(line, pointer.clone().into(), whole, column(&line.claim), look, room)
+        });
         let (from, growth) = (lines.len(), full.len().saturating_sub(brief.len()));
         longest = longest.max(growth);
         if at == run.line {
@@ -165,32 +195,50 @@ fn asking(app: &App, run: &Run, question: &Question, room: usize, side: usize) -
         ));
     }
     let refined = &question.refined;
-    let refined = code(&refined.text, &refined.marks, app.engine.catalog().dialect, look, side);
+    let extra = match (&question.sql, side) {
+        (None, _) => {
+            let sketch = code(&refined.text, &refined.marks, dialect, look, side.unwrap_or(room));
+            Some(("The sketch after a yes", sketch))
+        }
+        (Some(sql), _) => {
+            let marks = if *sql == refined.text { &refined.marks[..] } else { &[] };
+            let write = if density == Density::PackedSql { packed_code } else { code };
+            let sql = write(sql, marks, dialect, look, side.unwrap_or(room));
+            if side.is_none() {
+                lines.extend((density == Density::Full).then(Line::default));
+                lines.extend(sql.clone());
+            }
+            side.map(|_| ("The SQL after a yes", sql))
+        }
+    };
     let title = format!("Question {} · {} likely", run.answers.len() + 1, chance(question.chance));
-    Body {
-        title,
-        lines,
-        claims,
-        slack: longest - taken,
-        extra: Some(("The sketch after a yes", refined)),
-    }
+    Body { title, lines, claims, slack: longest - taken, extra }
 }
 
-/// One line of a question, with its reason from `column` on. Only when it is selected may the
+/// One line of a question, with its reason from `column` on. Only if it is to be `whole` may the
 /// reason take more rows.
-fn claim(line: &synth::Line, selected: bool, column: usize, look: &Look, room: usize) -> Lines {
-    let pointer = Line::from(Span::styled(if selected { "▸ " } else { "  " }, look.theme.accent));
+fn claim(
+    line: &synth::Line,
+    pointer: Line<'static>,
+    whole: bool,
+    column: usize,
+    look: &Look,
+    room: usize,
+) -> Lines {
     let text = Span::styled(line.text.as_str(), look.hole(line.claim.hole()));
     let reason = Span::styled(line.reason.clone(), look.theme.faint);
     let lead = beside(pointer.clone(), pad(text.clone(), column.max(text.width() + 2)));
-    if lead.width() + reason.width() <= room || !selected && lead.width() + 12 <= room {
+    // A reason gives up its place in the column sooner than take another row.
+    let close = beside(pointer.clone(), pad(text.clone(), text.width() + 2));
+    let fits = |lead: &Line| lead.width() + reason.width() <= room;
+    let lead = if fits(&lead) || whole && !fits(&close) { lead } else { close };
+    if fits(&lead) || !whole && lead.width() + 12 <= room {
         return vec![fit(beside(lead, reason), room)];
     }
-    if selected && lead.width() <= room * 2 / 3 {
+    if whole && lead.width() <= room * 2 / 3 {
         return hanging(lead, reason, room);
     }
-    let beneath =
-        (selected && !line.reason.is_empty()).then(|| hanging("    ".into(), reason, room));
+    let beneath = (whole && !line.reason.is_empty()).then(|| hanging("    ".into(), reason, room));
     [hanging(pointer, text, room), beneath.unwrap_or_default()].concat()
 }
 
@@ -244,7 +292,7 @@ fn done(app: &App, run: &Run, finished: &Finished, room: usize, side: usize) -> 
             room,
         ));
     }
-    let joins = diagrams(&finished.joins, look, side);
+    let joins = diagrams(&finished.joins, &run.queries, look, side);
     Body {
         title: "✓ Your query".into(),
         lines,
@@ -254,7 +302,8 @@ fn done(app: &App, run: &Run, finished: &Finished, room: usize, side: usize) -> 
 }
 
 fn dead_end(look: &Look, run: &Run, end: &DeadEnd, room: usize) -> Lines {
-    let mut lines = wrapped(Span::styled(end.message.as_str(), look.theme.warning), room);
+    let mut lines =
+        wrapped(Span::styled(run.queries.reword(&end.message), look.theme.warning), room);
     if let Some((at, answer)) = end.answer.and_then(|at| Some((at, run.answers.get(at)?))) {
         let lead = Line::from(vec![format!("  Answer {} ", at + 1).into(), verdict(answer, look)]);
         lines.extend(hanging(lead, subject(answer), room));

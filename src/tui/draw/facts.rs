@@ -7,7 +7,7 @@ use ratatui::text::{Line, Span};
 use super::text::{Lines, beside, fit};
 use crate::db::{ColumnId, Origin, Value};
 use crate::profile::{Kind, Profile, Summary};
-use crate::text::{grouped, percent};
+use crate::text::grouped;
 use crate::tui::look::Look;
 use crate::tui::viewer::cell_text;
 use crate::tui::words::counted;
@@ -97,8 +97,10 @@ fn histogram(values: &[Value], summary: &Summary, look: &Look) -> Option<Line<'s
     };
     Some(
         vec![
+            Span::styled("from ", look.theme.faint),
             end(least).into(),
             Span::styled(format!(" {bars} "), look.theme.accent.not_bold()),
+            Span::styled("to ", look.theme.faint),
             end(greatest).into(),
         ]
         .into(),
@@ -106,11 +108,14 @@ fn histogram(values: &[Value], summary: &Summary, look: &Look) -> Option<Line<'s
 }
 
 fn commonest(summary: &Summary, look: &Look) -> Line<'static> {
-    let repeated = summary.common.iter().filter(|(_, count)| *count > 1);
-    let line = repeated.fold(Line::default(), |line, (value, count)| {
-        let share = format!(" {}  ", percent(*count as f64 / summary.rows as f64));
-        beside(beside(line, fit(cell_text(value), 24)), Span::styled(share, look.theme.faint))
-    });
+    let mut line = Line::default();
+    for (value, count) in summary.common.iter().filter(|(_, count)| *count > 1) {
+        let lead = if line.spans.is_empty() { "commonest: " } else { ", " };
+        line.push_span(Span::styled(lead, look.theme.faint));
+        line.extend(fit(cell_text(value), 24));
+        let rows = format!(" in {}", counted(*count as u64, "row"));
+        line.push_span(Span::styled(rows, look.theme.faint));
+    }
     if line.spans.is_empty() && summary.distinct > 1 {
         Line::styled("no repeats", look.theme.faint)
     } else {

@@ -6,7 +6,7 @@ use ratatui::style::{Style, Stylize};
 use ratatui::text::{Line, Span};
 
 use super::facts;
-use super::text::{below, beside, cells, fit, pad, put, row_of, wrapped};
+use super::text::{below, beside, cells, fit, pad, put, row_of, select, wrapped};
 use crate::db::Value;
 use crate::synth::Engine;
 use crate::text::grouped;
@@ -74,7 +74,7 @@ pub fn draw(
         let place = Rect { x, width: cells(width), ..area };
         targets.push((Target::Column(column), place));
         if pointed && column == grid.column {
-            buffer.set_style(cursor, look.theme.selection);
+            select(buffer, cursor, &look.theme);
             buffer.set_style(cursor.intersection(place), look.theme.accent.underlined());
         }
         x = x.saturating_add(cells(width + GAP));
@@ -116,7 +116,7 @@ fn labels(
         (Some(_), None) => theme.good,
         (None, None) => Style::new(),
     };
-    let sign = mark.map_or("", |mark| if mark.new { "▾" } else { "✓" });
+    let sign = mark.map_or("", |mark| if mark.new { "? " } else { "✓ " });
     let under = heading.origin.filter(|_| tall).map(|column| match hole {
         _ if grid.spans_tables => {
             Span::styled(schema.table(schema.column(column).table).name.clone(), theme.faint)

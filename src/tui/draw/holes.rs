@@ -7,7 +7,7 @@ use ratatui::style::Stylize;
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
-use super::text::{Lines, abridged, beside, fit, hanging, pad, put, row_of, wrapped};
+use super::text::{Lines, abridged, beside, fit, hanging, pad, put, row_of, select, wrapped};
 use super::{Border, hidden, inside};
 use crate::sketch::HoleKind;
 use crate::synth::{Answer, Claim, HoleView};
@@ -28,7 +28,11 @@ pub fn draw(buffer: &mut Buffer, mut area: Rect, app: &mut App, wide: bool) {
     app.hole = app.hole.min(count.saturating_sub(1));
     let (room, height) = (usize::from(place.width), usize::from(place.height));
     let top = scroll(0, app.hole, count, height);
-    Border::of_pane(app, Pane::Holes, "Holes").foot(hidden(top, count, height)).draw(buffer, area);
+    let is_open = app.holes().iter().any(|hole| !hole.settled);
+    Border::of_pane(app, Pane::Holes, "Holes")
+        .aside(if is_open { "% likely" } else { "" })
+        .foot(hidden(top, count, height))
+        .draw(buffer, area);
     if count == 0 {
         let advice = Line::styled(
             "Each ??hole is listed here with its likeliest columns.",
@@ -36,12 +40,17 @@ pub fn draw(buffer: &mut Buffer, mut area: Rect, app: &mut App, wide: bool) {
         );
         return put(buffer, place, wrapped(advice, room));
     }
-    let names = app.holes().iter().map(|hole| hole.name.width()).max().unwrap_or(0).min(room / 3);
+    let names = app.holes().iter().map(|hole| name(app, hole).width()).max().unwrap_or(0);
+    let names = names.min(room / 3);
     put(buffer, place, app.holes().iter().skip(top).map(|hole| line(app, hole, names, room)));
     if app.focus == Pane::Holes {
-        buffer.set_style(row_of(place, app.hole - top), app.look.theme.selection);
+        select(buffer, row_of(place, app.hole - top), &app.look.theme);
     }
     app.places.targets.extend((top..count).map(Target::Hole).zip(place.rows()));
+}
+
+fn name<'a>(app: &'a App, hole: &'a HoleView) -> &'a str {
+    app.queries().label(&hole.name).unwrap_or(&hole.name)
 }
 
 fn line(app: &App, hole: &HoleView, names: usize, room: usize) -> Line<'static> {
@@ -55,8 +64,7 @@ fn line(app: &App, hole: &HoleView, names: usize, room: usize) -> Line<'static> 
         _ if hole.accepted.is_some() => Span::styled("~ ", theme.good),
         _ => Span::styled("· ", theme.faint),
     };
-    let mut line =
-        beside(state.into(), pad(Span::styled(hole.name.as_str(), colour.bold()), names));
+    let mut line = beside(state.into(), pad(Span::styled(name(app, hole), colour.bold()), names));
     line.push_span(" ");
     if let Some(filling) =
         hole.accepted.as_ref().filter(|_| hole.settled || hole.candidates.is_empty())

@@ -1,4 +1,4 @@
-//! The screen drawn from the app's state: how the room is shared out, and one file for each pane.
+//! The screen drawn from the app's state: what the panes share, and one file for each pane.
 //! Drawing changes nothing but scroll positions and the record of where things are.
 
 mod bar;
@@ -8,7 +8,9 @@ mod facts;
 mod grid;
 mod holes;
 mod overlay;
+mod picker;
 mod question;
+mod rooms;
 mod sketch;
 mod text;
 mod viewer;
@@ -46,12 +48,15 @@ pub fn app(frame: &mut Frame, app: &mut App) {
     let [body, note] =
         Layout::vertical([Constraint::Fill(1), Constraint::Length(cells(status.len()))])
             .areas(body);
-    for (pane, place) in share_out(app, area, body) {
+    let (panes, mut dialogue) = rooms::share_out(app, body);
+    for (pane, place) in panes {
         app.places.panes.push((pane, place));
         match pane {
             Pane::Sketch => sketch::draw(frame, place, app),
             Pane::Holes => holes::draw(frame.buffer_mut(), place, app, area.width >= WIDE),
-            Pane::Question => question::draw(frame.buffer_mut(), place, app),
+            Pane::Question => {
+                question::draw(frame.buffer_mut(), place, app, std::mem::take(&mut dialogue))
+            }
             Pane::Viewer => viewer::draw(frame.buffer_mut(), place, app),
         }
     }
@@ -59,38 +64,6 @@ pub fn app(frame: &mut Frame, app: &mut App) {
     overlay::draw(frame, body, app);
     put(frame.buffer_mut(), note, status);
     bar::draw_keys(frame.buffer_mut(), keys, app);
-}
-
-/// The question gets the rows that it needs and the viewer the rest. Shares are of the whole
-/// screen, so that a message takes its rows from the viewer and moves nothing else.
-fn share_out(app: &App, screen: Rect, body: Rect) -> Vec<(Pane, Rect)> {
-    if app.zoomed {
-        return vec![(app.focus, body)];
-    }
-    let height = screen.height;
-    let sketch_width = screen.width / 2 + 4 - if screen.width >= WIDE { 16 } else { 0 };
-    let listing = cells(sketch::rows_needed(app, sketch_width - SIDES).max(app.holes().len()) + 2);
-    // Room to spare keeps the viewer still as one question follows another.
-    let least = if app.is_drafting() { 5 } else { height / 4 };
-    let asking = cells(question::rows_needed(app, screen.width) + 2).max(least);
-    // The key bar and a few rows of the viewer are always there.
-    let shared = height - 1 - (height / 4 + 1).max(4);
-    let most = match app.focus {
-        Pane::Sketch | Pane::Holes => height / 2,
-        Pane::Question | Pane::Viewer => shared.saturating_sub(asking).clamp(3, height / 3),
-    };
-    let top = listing.max(height / 8 + 2).min(most);
-    let middle = asking.min(shared - top).max(3);
-    let rows = [Constraint::Length(top), Constraint::Length(middle), Constraint::Fill(1)];
-    let [top, middle, bottom] = Layout::vertical(rows).areas(body);
-    let [sketch, holes] =
-        Layout::horizontal([Constraint::Length(sketch_width), Constraint::Fill(1)]).areas(top);
-    vec![
-        (Pane::Sketch, sketch),
-        (Pane::Holes, holes),
-        (Pane::Question, middle),
-        (Pane::Viewer, bottom),
-    ]
 }
 
 /// The screen while the database opens.

@@ -4,9 +4,9 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::text::{Line, Span};
 
-use super::dialogue::{self, Body};
+use super::dialogue::{self, Body, Density};
 use super::holes::verdict;
-use super::text::{put, row_of};
+use super::text::{put, row_of, select};
 use super::{Border, SIDES, WIDE, hidden, inside, side_width};
 use crate::tui::app::{App, Pane, Target};
 use crate::tui::command::Command;
@@ -16,20 +16,28 @@ use crate::tui::words::counted;
 /// The most answers whose marks stand in the border.
 const TRAIL: usize = 12;
 
-fn body(app: &App, width: u16) -> Body {
+/// The fullest body that takes no more than this many rows, or else the shortest.
+pub fn fitted(app: &App, width: u16, rows: u16) -> Body {
     let side = side_width(width);
     let room = usize::from(width - side - SIDES);
-    dialogue::body(app, room, side.checked_sub(SIDES).map_or(room, usize::from))
+    let mut body = Body::default();
+    for density in Density::ALL {
+        body = dialogue::body(app, room, side.checked_sub(SIDES).map(usize::from), density);
+        if rows_needed(&body, width) <= usize::from(rows) {
+            break;
+        }
+    }
+    body
 }
 
-pub fn rows_needed(app: &App, width: u16) -> usize {
-    let body = body(app, width);
-    let beside = body.extra.filter(|_| width >= WIDE).map_or(0, |(_, lines)| lines.len());
-    (body.lines.len() + body.slack).max(beside)
+/// With the border, and whichever line is selected.
+pub fn rows_needed(body: &Body, width: u16) -> usize {
+    let beside = body.extra.as_ref().filter(|_| width >= WIDE).map_or(0, |(_, lines)| lines.len());
+    (body.lines.len() + body.slack).max(beside) + 2
 }
 
-pub fn draw(buffer: &mut Buffer, mut area: Rect, app: &mut App) {
-    let Body { title, mut lines, claims, extra, .. } = body(app, area.width);
+pub fn draw(buffer: &mut Buffer, mut area: Rect, app: &mut App, body: Body) {
+    let Body { title, mut lines, claims, extra, .. } = body;
     let height = usize::from(inside(area).height);
     match extra {
         Some((heading, extra)) if area.width >= WIDE => {
@@ -80,7 +88,7 @@ pub fn draw(buffer: &mut Buffer, mut area: Rect, app: &mut App) {
     let on_screen =
         |row: usize| row.checked_sub(top).map(|row| row_of(place, row)).unwrap_or_default();
     if app.focus == Pane::Question && claims.len() > 1 {
-        selected.for_each(|row| buffer.set_style(on_screen(row), app.look.theme.selection));
+        selected.for_each(|row| select(buffer, on_screen(row), &app.look.theme));
     }
     for (line, rows) in claims.into_iter().enumerate() {
         app.places.targets.extend(rows.map(|row| (Target::Line(line), on_screen(row))));

@@ -7,7 +7,7 @@ use ratatui::style::Stylize;
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
-use super::text::{Layer, beside, cells, pad, paint, put, row_of};
+use super::text::{Layer, beside, cells, pad, paint, put, row_of, select};
 use super::{Border, clear, hidden, inside};
 use crate::tui::app::{App, Pane};
 use crate::tui::editor::wrap;
@@ -111,5 +111,5 @@ pub fn draw_completion(buffer: &mut Buffer, screen: Rect, app: &App) {
         beside(pad(item.text.as_str(), names + 2), Span::styled(item.detail.clone(), theme.faint))
     });
     put(buffer, place, lines);
-    buffer.set_style(row_of(place, list.at - top), theme.selection.bold());
+    select(buffer, row_of(place, list.at - top), theme);
 }

@@ -9,11 +9,12 @@ use unicode_segmentation::UnicodeSegmentation;
 use unicode_width::UnicodeWidthStr;
 
 use crate::dialect::Dialect;
-use crate::sketch;
+use crate::sketch::{self, Layout};
 use crate::synth::Mark;
 use crate::text::harmless;
 use crate::tui::editor::wrap;
 use crate::tui::look::Look;
+use crate::tui::theme::Theme;
 
 pub type Lines = Vec<Line<'static>>;
 
@@ -117,8 +118,22 @@ pub fn abridged(mut lines: Lines, most: usize) -> Lines {
     lines
 }
 
-/// A sketch or SQL in colour. Each filling has its hole's colour, and a new one is underlined.
+/// A sketch or SQL with its long lines broken at their clauses, in colour.
 pub fn code(text: &str, marks: &[Mark], dialect: &dyn Dialect, look: &Look, room: usize) -> Lines {
+    let layout = Layout::new(text, dialect, room);
+    let moved = |mark: &Mark| Mark { span: layout.moved(&mark.span), ..mark.clone() };
+    packed_code(&layout.text, &marks.iter().map(moved).collect::<Vec<_>>(), dialect, look, room)
+}
+
+/// A sketch or SQL in colour, wrapped like prose. Each filling has its hole's colour, and a new one
+/// is underlined.
+pub fn packed_code(
+    text: &str,
+    marks: &[Mark],
+    dialect: &dyn Dialect,
+    look: &Look,
+    room: usize,
+) -> Lines {
     let stretches = sketch::highlight(text, dialect)
         .into_iter()
         .map(|(span, kind)| (span, look.stretch(&kind)));
@@ -133,6 +148,17 @@ pub fn code(text: &str, marks: &[Mark], dialect: &dyn Dialect, look: &Look, room
 pub fn put<'a>(buffer: &mut Buffer, area: Rect, lines: impl IntoIterator<Item = Line<'a>>) {
     for (row, line) in area.intersection(buffer.area).rows().zip(lines) {
         buffer.set_line(row.x, row.y, &fit(line, row.width.into()), row.width);
+    }
+}
+
+/// Shows an area as selected. Faint text there becomes plain, as grey on grey is hard to read.
+pub fn select(buffer: &mut Buffer, area: Rect, theme: &Theme) {
+    for position in area.intersection(buffer.area).positions() {
+        let cell = &mut buffer[position];
+        if Some(cell.fg) == theme.faint.fg {
+            cell.set_style(theme.base.not_dim());
+        }
+        cell.set_style(theme.selection);
     }
 }
 

@@ -16,20 +16,17 @@ const DIVIDER: &str = " │ ";
 
 pub fn draw(buffer: &mut Buffer, mut area: Rect, app: &mut App) {
     let kind = app.viewer.tab().kind;
-    if let Some(preview) = app
-        .viewer
-        .find(Kind::Preview)
-        .filter(|_| area.width >= WIDE && kind != Kind::Preview && !app.zoomed)
-    {
+    let has_room = area.width >= WIDE && !kind.is_query() && !app.zoomed;
+    if let Some(tab) = app.viewer.query_tab().filter(|tab| has_room && tab.kind != Kind::Result) {
         let [left, right] =
             Layout::horizontal([Constraint::Fill(1), Constraint::Length(side_width(area.width))])
                 .areas(area);
-        let aside = Span::styled(UNCONFIRMED, app.look.theme.warning);
-        let place = Border::new(&app.look, "Preview", false)
-            .aside(aside)
-            .foot(preview.size())
+        let caution = if tab.kind == Kind::Preview { UNCONFIRMED } else { "" };
+        let place = Border::new(&app.look, tab.title.as_str(), false)
+            .aside(Span::styled(caution, app.look.theme.warning))
+            .foot(tab.grid.size())
             .draw(buffer, right);
-        grid::draw(buffer, place, preview, &app.engine, &app.look, false);
+        grid::draw(buffer, place, &mut tab.grid, &app.engine, &app.look, false);
         (area, app.places.side_preview) = (left, true);
     }
     let (place, focused) = (inside(area), app.focus == Pane::Viewer && app.overlay.is_none());
@@ -53,7 +50,7 @@ fn strip(area: Rect, app: &mut App) -> Line<'static> {
     let (theme, at) = (&app.look.theme, app.viewer.at());
     let room = usize::from(area.width - SIDES).saturating_sub(4);
     let titles: Vec<Line> =
-        app.viewer.tabs().iter().map(|tab| fit(tab.title.as_str(), room.min(36))).collect();
+        app.viewer.tabs().iter().map(|tab| fit(tab.label(), room.min(36))).collect();
     let fits = |from: usize, to: usize| {
         titles[from..=to].iter().map(|title| title.width() + 3).sum::<usize>() <= room + 3
     };

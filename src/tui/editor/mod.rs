@@ -7,7 +7,7 @@ pub mod wrap;
 pub use completion::Completion;
 pub use text_box::TextBox;
 
-use crate::sketch::{self, Catalog, Diagnostic, Highlight, Sketch, Span};
+use crate::sketch::{self, Catalog, Diagnostic, Highlight, QueryNames, Sketch, Span};
 
 pub struct Editor {
     pub input: TextBox,
@@ -15,6 +15,8 @@ pub struct Editor {
     read: String,
     pub stretches: Vec<(Span, Highlight)>,
     pub mistake: Option<Diagnostic>,
+    /// As of the last text that had no mistake.
+    pub queries: QueryNames,
     pub completion: Option<Completion>,
     /// The first row on the screen.
     pub top: usize,
@@ -23,8 +25,9 @@ pub struct Editor {
 impl Editor {
     pub fn new(text: &str, catalog: &Catalog) -> Self {
         let input = TextBox::new(text, false);
-        let (read, stretches) = Default::default();
-        let mut editor = Self { input, read, stretches, mistake: None, completion: None, top: 0 };
+        let (read, stretches, queries) = Default::default();
+        let mut editor =
+            Self { input, read, stretches, queries, mistake: None, completion: None, top: 0 };
         editor.read_again(catalog);
         editor
     }
@@ -45,7 +48,11 @@ impl Editor {
     pub fn read_again(&mut self, catalog: &Catalog) {
         self.read = self.text().to_owned();
         self.stretches = sketch::highlight(&self.read, catalog.dialect);
-        self.mistake = Sketch::parse(&self.read, catalog).err().filter(|_| !self.is_blank());
+        let parsed = Sketch::parse(&self.read, catalog);
+        if let Ok(sketch) = &parsed {
+            self.queries = QueryNames::of(sketch);
+        }
+        self.mistake = parsed.err().filter(|_| !self.is_blank());
     }
 
     /// Offers completions at the cursor. Unless `asked`, only where they are likely to be wanted.

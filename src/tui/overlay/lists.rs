@@ -4,19 +4,20 @@ use super::{Choice, Item, List, Picker};
 use crate::db::{RowCount, Schema, TableKind};
 use crate::examples;
 use crate::profile::Profile;
+use crate::sketch::QueryNames;
 use crate::store::{Saved, Work};
 use crate::synth::{Alternative, Answer};
-use crate::text::chance;
 use crate::tui::command::{Command, Group};
 use crate::tui::look::Look;
 use crate::tui::viewer::{Location, cell_text};
 use crate::tui::words::{counted, subject};
 use crate::worker::Hit;
 
-pub fn alternatives(found: Vec<Alternative>) -> Vec<Item> {
+pub fn alternatives(found: Vec<Alternative>, queries: &QueryNames) -> Vec<Item> {
     let item = |alternative: Alternative| {
-        let detail = format!("{:>4}  {}", chance(alternative.chance), alternative.reason);
-        Item::new(alternative.label.clone(), detail, Choice::Alternative(Box::new(alternative)))
+        let (label, reason) = (queries.reword(&alternative.label), alternative.reason.clone());
+        let chance = Some(alternative.chance);
+        Item { chance, ..Item::new(label, reason, Choice::Alternative(Box::new(alternative))) }
     };
     found.into_iter().map(item).collect()
 }

@@ -10,7 +10,7 @@ use crate::tui::command::{Command, Group};
 use crate::tui::look::Look;
 use crate::tui::viewer::Tab;
 
-const FORMS: [(&str, &str); 8] = [
+const FORMS: [(&str, &str); 9] = [
     ("??name", "A hole: a column that you cannot name. A telling name helps to find it"),
     ("no FROM", "The tables and their joins are found too"),
     ("a JOIN ?? JOIN b", "Find the way between two tables"),
@@ -22,6 +22,7 @@ const FORMS: [(&str, &str); 8] = [
         "─key─<  ━key━<",
         "In a diagram, an accepted and a proposed join; < is the side with many rows",
     ),
+    ("? name  ✓ name", "Over a column, one that is proposed and one that is accepted"),
 ];
 
 pub enum Entry {

@@ -7,7 +7,7 @@ use super::super::command::Command;
 use super::super::editor::TextBox;
 use super::super::motion::Motion;
 use super::super::viewer::{Grid, Location};
-use crate::sketch::HoleKind;
+use crate::sketch::{HoleKind, QueryNames};
 use crate::store::Work;
 use crate::synth::{Alternative, Answer};
 
@@ -41,6 +41,8 @@ pub enum Choice {
 
 pub struct Item {
     pub label: String,
+    /// How likely it is, shown between the label and the detail.
+    pub chance: Option<f64>,
     pub detail: String,
     /// More text that the filter searches, for whole words only.
     pub hidden: String,
@@ -51,7 +53,8 @@ pub struct Item {
 
 impl Item {
     pub fn new(label: impl Into<String>, detail: impl Into<String>, choice: Choice) -> Self {
-        Self { label: label.into(), detail: detail.into(), hidden: String::new(), rank: 0, choice }
+        let (label, detail) = (label.into(), detail.into());
+        Self { label, chance: None, detail, hidden: String::new(), rank: 0, choice }
     }
 }
 
@@ -96,8 +99,12 @@ impl Picker {
     }
 
     /// For a hole, or for a constant as it is written.
-    pub fn alternatives(name: &str, kind: Option<HoleKind>) -> Self {
-        let title = format!("Choices for {}{name}", if kind.is_some() { "??" } else { "" });
+    pub fn alternatives(name: &str, kind: Option<HoleKind>, queries: &QueryNames) -> Self {
+        let title = match (queries.label(name), kind) {
+            (Some(_), _) => queries.reword(&format!("Choices of tables for ??{name}")),
+            (None, Some(_)) => format!("Choices for ??{name}"),
+            (None, None) => format!("Choices for {name}"),
+        };
         let typed_for = (kind == Some(HoleKind::Column)).then(|| name.to_owned());
         Self { typed_for, ..Self::awaiting(List::Alternatives(name.into()), title) }
     }
@@ -195,8 +202,12 @@ impl Picker {
         self.at = motion.apply(self.at, self.shown.len(), page);
     }
 
+    pub fn item(&self) -> Option<&Item> {
+        self.items.get(*self.shown.get(self.at)?)
+    }
+
     pub fn choice(&self) -> Option<&Choice> {
-        Some(&self.items.get(*self.shown.get(self.at)?)?.choice)
+        Some(&self.item()?.choice)
     }
 
     /// Remakes the grid if the selection has moved to another item.

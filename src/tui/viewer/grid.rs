@@ -6,7 +6,7 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::db::{ColumnId, RowCount, Test, Value};
 use crate::synth::Engine;
-use crate::text::{grouped, harmless};
+use crate::text::{grouped, harmless, rounded};
 use crate::tui::motion::Motion;
 use crate::worker::{Fetch, Page, Query};
 
@@ -65,9 +65,10 @@ pub struct Grid {
 
 /// The start of a cell, on one line and safe to draw.
 pub fn cell_text(value: &Value) -> String {
-    match value.as_text() {
-        Some(text) => harmless(&text.chars().take(WIDEST).collect::<String>()).into_owned(),
-        None => value.to_string(),
+    match value {
+        Value::Text(text) => harmless(&text.chars().take(WIDEST).collect::<String>()).into_owned(),
+        Value::Real(number) => rounded(*number),
+        _ => value.to_string(),
     }
 }
 

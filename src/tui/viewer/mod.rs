@@ -24,10 +24,19 @@ pub enum Kind {
     Sql,
     /// The rows of the likeliest query.
     Preview,
+    /// The rows of the query that a yes would leave, once no hole is open.
+    Proposed,
     /// The rows of the finished query.
     Result,
     /// Opened by the user, from the tab at this position.
     Opened(usize),
+}
+
+impl Kind {
+    /// Whether its rows are those of the user's query, and not of a table.
+    pub fn is_query(self) -> bool {
+        matches!(self, Self::Preview | Self::Proposed | Self::Result)
+    }
 }
 
 pub struct Tab {
@@ -39,6 +48,16 @@ pub struct Tab {
 impl Tab {
     fn new(title: impl Into<String>, kind: Kind, grid: Grid) -> Self {
         Self { title: title.into(), kind, grid }
+    }
+
+    /// What the strip of tabs calls it.
+    pub fn label(&self) -> String {
+        match self.grid.size() {
+            size if self.kind == Kind::Proposed && !size.is_empty() => {
+                format!("{}: {size}", self.title)
+            }
+            _ => self.title.clone(),
+        }
     }
 }
 
@@ -69,7 +88,14 @@ impl Viewer {
                     .iter()
                     .find_map(|line| evidence::joined(engine, question, &line.claim));
                 tabs.extend(joined.map(|grid| Tab::new("Joined", Kind::Joined, grid)));
-                tabs.extend([sql, Tab::new("Preview", Kind::Preview, Grid::default())]);
+                tabs.push(sql);
+                match question.sql.clone() {
+                    Some(sql) => {
+                        let rows = Grid::new(engine, Query::of(sql, true));
+                        tabs.insert(0, Tab::new("Result if yes", Kind::Proposed, rows));
+                    }
+                    None => tabs.push(Tab::new("Preview", Kind::Preview, Grid::default())),
+                }
             }
             Step::Done(finished) => {
                 let rows = Grid::new(engine, Query::of(finished.sql.clone(), true));
@@ -77,7 +103,8 @@ impl Viewer {
             }
             Step::Exhausted(_) => tabs.push(overview(engine)),
         }
-        Self { tabs, at: 0, before: 0 }
+        let before = tabs.iter().position(|tab| !tab.kind.is_query()).unwrap_or(0);
+        Self { tabs, at: 0, before }
     }
 
     pub fn tabs(&self) -> &[Tab] {
@@ -122,13 +149,20 @@ impl Viewer {
         }
     }
 
-    pub fn toggle_preview(&mut self) {
-        if matches!(self.tab().kind, Kind::Preview | Kind::Result) {
-            return self.go_to(self.before);
+    /// The tab with the rows of the user's query.
+    pub fn query_tab(&mut self) -> Option<&mut Tab> {
+        self.tabs.iter_mut().find(|tab| tab.kind.is_query())
+    }
+
+    pub fn show_query(&mut self) {
+        if !self.tab().kind.is_query() {
+            self.before = self.at;
+            self.at = self.tabs.iter().position(|tab| tab.kind.is_query()).unwrap_or(self.at);
         }
-        self.before = self.at;
-        self.show(Kind::Preview);
-        self.show(Kind::Result);
+    }
+
+    pub fn toggle_preview(&mut self) {
+        if self.tab().kind.is_query() { self.go_to(self.before) } else { self.show_query() }
     }
 
     /// Turns to the evidence for one line of the question.
@@ -151,7 +185,7 @@ impl Viewer {
         {
             self.show(Kind::Evidence(table));
         } else {
-            self.show(Kind::Preview);
+            self.show_query();
         }
     }
 

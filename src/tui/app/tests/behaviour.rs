@@ -44,7 +44,7 @@ fn one_line_is_rejected_by_itself() {
 #[test]
 fn choosing_an_alternative_settles_its_hole() {
     let mut rig = started();
-    rig.press("shift+tab o").write("country").press("enter").shows("✓ title band.country");
+    rig.press("shift+tab o").write("country").press("enter").shows("✓ title  band.country");
 }
 
 #[test]
@@ -125,6 +125,27 @@ fn another_engine_s_function_is_respelled_at_one_key() {
 #[test]
 fn candidates_show_before_starting() {
     Rig::new(None).write("SELECT ??seconds").shows("play.seconds");
+}
+
+#[test]
+fn a_query_with_no_from_goes_by_its_place_in_the_sketch() {
+    let mut rig = Rig::new(None);
+    rig.size = (120, 48);
+    rig.write("SELECT ??title WHERE ??year = (SELECT MAX(??year))").shows("main query");
+    assert!(!rig.press("f5").shows("subquery").screen().contains("from2"));
+    rig.press("ctrl+n").paste("SELECT ??title UNION SELECT ??name").shows("SELECT 2");
+}
+
+#[test]
+fn long_sql_is_copied_on_several_lines() {
+    let lines = [
+        "SELECT title, year, band_id",
+        "FROM album",
+        "WHERE year > 2000 AND title <> 'Idle'",
+        "ORDER BY year",
+    ];
+    let mut rig = Rig::new(Some(Work { sketch: lines.join(" "), answers: Vec::new() }));
+    assert_eq!(rig.press("c").app.effects, [Effect::Copy(lines.join("\n"))]);
 }
 
 #[test]

@@ -105,6 +105,38 @@ fn judging_a_question() {
 }
 
 #[test]
+fn the_question_that_would_finish_shows_its_sql_and_rows() {
+    let sql = "SELECT a.title, SUM(p.seconds * 0.1) AS tenths FROM album a JOIN band b ON a.band_id = b.id \
+        JOIN play p ON p.album_id = a.id WHERE b.country = 'NO' GROUP BY a.title";
+    let mut asked = Question { sql: Some(sql.into()), ..question() };
+    let mut rig = Rig::new(None);
+    rig.write(SKETCH).press("f5").pose(Step::Question(asked.clone())).picture("judging_the_query");
+    rig.press("p").shows("? title").shows("GROUP BY a.title");
+    let reason = "a reason that is much too long for the rest of its row, and ends here";
+    asked.lines.iter_mut().for_each(|line| line.reason = reason.into());
+    rig.pose(Step::Question(asked.clone()));
+    assert_eq!(rig.screen().matches("ends here").count(), 4);
+    asked.lines = asked.lines.iter().cycle().take(10).cloned().collect();
+    rig.pose(Step::Question(asked)).picture("judging_a_long_query");
+}
+
+#[test]
+fn choices_that_begin_alike_show_where_they_differ() {
+    let start = "joins album.band_id = band.id; joins play.album_id = album.id; joins album";
+    let alternative = |key| Alternative {
+        label: "album, band, play, album".into(),
+        reason: format!("{start}.{key} = band.id"),
+        chance: 0.5,
+        claims: Vec::new(),
+        join: None,
+    };
+    let mut rig = Rig::new(None);
+    rig.write(SKETCH).press("f5 o");
+    rig.reply(Reply::Alternatives(["producer", "publisher"].map(alternative).into()));
+    rig.shows("album.publisher = band.id");
+}
+
+#[test]
 fn branches_repeated_tables_and_inferred_joins_are_legible() {
     let again = TableRef { table: "album".into(), alias: "a2".into() };
     let inferred = Some("98% of 4,120 values match".into());
