@@ -30,6 +30,7 @@ mod export;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzz;
+mod learn;
 mod profile;
 mod sketch;
 mod store;
@@ -48,7 +49,7 @@ pub use sketch::{Diagnostic, HoleKind, Span};
 #[doc(hidden)]
 pub use synth::fit::main as fit_weights;
 pub use synth::{
-    Alternative, Answer, ChangeKind, Claim, DeadEnd, EdgeView, Engine, Error, Finished, HintScore,
-    HoleView, JoinView, Line, Mark, Marked, Question, Review, Session, Settings, Step, Strategy,
-    TableRef, Warning,
+    Alternative, Answer, Certainty, ChangeKind, Claim, DeadEnd, EdgeView, Engine, Error, Finished,
+    HintScore, HoleView, JoinView, Line, Mark, Marked, Question, Review, Session, Settings, Step,
+    Strategy, TableRef, Warning,
 };

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 
+use super::output::Stop;
 use crate::{db, export, synth};
 
 /// The `SOURCE` that means the built-in database.
@@ -52,12 +53,21 @@ pub struct Arguments {
     /// Start on the sketch, or the saved work, in this file
     #[arg(long)]
     pub file: Option<PathBuf>,
+    /// List what has been learned about SOURCE from views, --queries and your finished queries
+    #[arg(long, conflicts_with_all = ["second", "sketch", "file"])]
+    pub learned: bool,
+    /// Forget the lessons in that list that have this text; '' forgets them all
+    #[arg(long, value_name = "TEXT", conflicts_with_all = ["second", "sketch", "file", "learned"])]
+    pub forget: Option<String>,
     #[command(flatten)]
     pub settings: Settings,
 }
 
 #[derive(Args)]
 pub struct Settings {
+    /// Learn joins, names and usual conditions from this file or folder of SQL; may be repeated
+    #[arg(long, global = true, value_name = "PATH", display_order = 19)]
+    pub queries: Vec<PathBuf>,
     /// How questions are chosen
     #[arg(long, global = true, ignore_case = true, display_order = 20)]
     pub strategy: Option<Strategy>,
@@ -106,6 +116,9 @@ pub struct Solve {
     /// Ask nothing, and take the likeliest query unconfirmed
     #[arg(long)]
     pub best: bool,
+    /// Learn from the history of this database, and add the confirmed query to it
+    #[arg(long)]
+    pub remember: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -143,6 +156,18 @@ pub fn source(argument: Option<&OsString>) -> db::Source {
 }
 
 impl Settings {
+    /// The paths of `--queries`, which must be there.
+    pub fn queries(&self) -> Result<Vec<PathBuf>, Stop> {
+        let checked = |path: &PathBuf| match path.metadata() {
+            Ok(_) => Ok(path.clone()),
+            Err(cause) => Err(Stop::bad_input(format!(
+                "cannot read {}: {cause}; --queries takes a file of SQL, or a folder of .sql files",
+                path.display()
+            ))),
+        };
+        self.queries.iter().map(checked).collect()
+    }
+
     /// Flags come before the configuration.
     pub fn apply(&self, settings: &mut synth::Settings) {
         settings.seed = self.seed.unwrap_or(settings.seed);

@@ -10,7 +10,7 @@ use toml::de::{DeTable, DeValue, Deserializer};
 
 use crate::store::Work;
 use crate::text::harmless;
-use crate::{db, export, synth, tui};
+use crate::{db, export, learn, synth, tui};
 
 const DEFAULTS: &str = include_str!("../../config/default.toml");
 const VERSION: u32 = 1;
@@ -25,6 +25,7 @@ pub struct Config {
     #[serde(rename = "version")]
     _version: u32,
     pub engine: synth::Settings,
+    pub learning: learn::Options,
     pub data: db::Options,
     pub export: export::Options,
     pub app: tui::Preferences,
@@ -35,8 +36,8 @@ pub struct Config {
 impl Config {
     /// What the app needs to open `source`, and to start on `work` at once if there is one.
     pub fn launch(self, source: db::Source, work: Option<Work>) -> tui::Launch {
-        let Self { engine, data, export, app, keys, theme, .. } = self;
-        tui::Launch { source, work, engine, data, export, app, keys, theme }
+        let Self { engine, learning, data, export, app, keys, theme, .. } = self;
+        tui::Launch { source, work, engine, learning, data, export, app, keys, theme }
     }
 }
 

@@ -10,13 +10,19 @@ use crate::dialect::enclose;
 use crate::sketch::Span;
 use crate::synth::{Claim, DeadEnd, JoinView, Question, Review, Session, Step};
 
-pub fn converse(session: &mut Session, protocol: u8) -> Result<(), Stop> {
+/// `confirmed` is told the finished query before the program is.
+pub fn converse(
+    session: &mut Session,
+    protocol: u8,
+    confirmed: impl Fn(&Session, &str),
+) -> Result<(), Stop> {
     let mut input = Input::open();
     loop {
         match session::step(session)? {
             Step::Question(asked) if protocol == 1 => send(&question(&asked))?,
             Step::Question(asked) => send(&with_details(question(&asked), &asked))?,
             Step::Done(finished) => {
+                confirmed(session, &finished.sql);
                 send(&json!({"type": "done", "sql": finished.sql, "confirmed": true}))?;
                 // The query stands even if it cannot be run just now.
                 let found = session::work(session, "Running the query", Session::review);
@@ -31,6 +37,7 @@ pub fn converse(session: &mut Session, protocol: u8) -> Result<(), Stop> {
             "yes" => session.answer(true),
             "no" => session.answer(false),
             "undo" => session.undo(),
+            "unsure" if protocol > 1 => session.pass(),
             _ => return Err(Stop::BadInput(format!("expected yes, no or undo, found {answer:?}"))),
         };
     }
@@ -133,6 +140,8 @@ fn with_details(mut message: Value, question: &Question) -> Value {
     message["constants"] = constants.collect::<Map<_, _>>().into();
     message["changes"] = changes.map(Claim::to_string).collect();
     message["sql"] = json!(question.sql);
+    message["again"] = json!(question.again);
+    message["note"] = json!(question.note);
     message
 }
 

@@ -6,6 +6,8 @@ pub mod config;
 mod input;
 mod interrupt;
 mod json;
+mod learned;
+mod opening;
 mod output;
 mod pick;
 mod plain;
@@ -37,14 +39,18 @@ pub fn main() -> ExitCode {
 }
 
 fn run(arguments: Arguments) -> Result<(), Stop> {
-    let Arguments { command, source, second, sketch, file, settings } = arguments;
+    let Arguments { command, source, second, sketch, file, learned, forget, settings } = arguments;
     let sketch = sketch.or(second);
-    if command.is_some() && (source.is_some() || sketch.is_some() || file.is_some()) {
+    let is_about_lessons = learned || forget.is_some();
+    if command.is_some()
+        && (source.is_some() || sketch.is_some() || file.is_some() || is_about_lessons)
+    {
         return Err(Stop::bad_input("the command comes first, as in: icicle solve SOURCE SKETCH"));
     }
     let configure = || {
         let mut config = config::load(settings.config.as_deref()).map_err(Stop::BadInput)?;
         settings.apply(&mut config.engine);
+        config.learning.queries.extend(settings.queries()?);
         Ok::<_, Stop>(config)
     };
     match command {
@@ -58,6 +64,9 @@ fn run(arguments: Arguments) -> Result<(), Stop> {
             output::bytes(&script)
         }
         Some(Command::Man) => man_page(),
+        None if is_about_lessons => {
+            learned::run(&args::source(source.as_ref()), forget.as_deref(), &configure()?)
+        }
         None => {
             let work = read_work(sketch, file.as_deref())?;
             let launch = configure()?.launch(args::source(source.as_ref()), work);

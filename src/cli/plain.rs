@@ -21,8 +21,12 @@ const HELP: &str = "  y        all of it is right
   s        show the sketch as a yes would leave it
   q        quit";
 
-/// Asks until the user has accepted a whole query, and gives its SQL.
-pub fn converse(engine: &Engine, session: Session) -> Result<String, Stop> {
+/// Asks until the user has accepted a whole query, tells `confirmed`, and gives its SQL.
+pub fn converse(
+    engine: &Engine,
+    session: Session,
+    confirmed: impl Fn(&Session, &str),
+) -> Result<String, Stop> {
     let mut dialogue = Dialogue { engine, session, input: Input::open(), offered: Vec::new() };
     loop {
         let step = match session::step(&mut dialogue.session) {
@@ -39,6 +43,7 @@ pub fn converse(engine: &Engine, session: Session) -> Result<String, Stop> {
             Step::Exhausted(end) => dialogue.dead_end(end)?,
             Step::Done(finished) => {
                 if !dialogue.review()? {
+                    confirmed(&dialogue.session, &finished.sql);
                     return Ok(finished.sql);
                 }
             }
@@ -64,6 +69,7 @@ impl Dialogue<'_> {
         let number = self.session.answers().len() + 1;
         say(&format!("\nQuestion {number}: {}", harmless(&question.title)));
         let queries = QueryNames::of(self.session.sketch());
+        question.note.iter().for_each(|note| say(&format!("     {}", harmless(note))));
         for (index, line) in question.lines.iter().enumerate() {
             say(&format!(
                 "{:>3}. {}",
@@ -212,7 +218,7 @@ impl Dialogue<'_> {
         else {
             return Err(Stop::no_query(message));
         };
-        let verdict = if answer.yes { "yes" } else { "no" };
+        let verdict = answer.verdict();
         say(&format!("\n{message}"));
         say(&format!("Answer {} was {verdict} to: {}", index + 1, harmless(&answer.to_string())));
         if !self.confirm("Take that answer back?") {

@@ -6,36 +6,35 @@ use std::io::IsTerminal;
 use super::args::{self, Solve};
 use super::config::Config;
 use super::interrupt::cancellable;
+use super::opening::open;
 use super::output::{self, Stop};
 use super::session::{best, explain, review_best, start};
-use super::{json, plain, progress, read_work};
+use super::{json, plain, read_work};
 use crate::db;
 use crate::export;
 use crate::sketch::{Layout, PAGE_WIDTH};
-use crate::synth::{Engine, Session, Settings};
+use crate::store::{Store, Work};
+use crate::synth::{Engine, Session};
 
-pub fn run(solve: &Solve, config: Config) -> Result<(), Stop> {
+pub fn run(solve: &Solve, mut config: Config) -> Result<(), Stop> {
     if matches!(solve.sketch.as_ref().map(db::Source::parse), Some(db::Source::Url(_))) {
         // A diagnostic would quote parts of it, and one of them may be a password.
         return Err(Stop::bad_input("the sketch is a URL; write: icicle solve SOURCE SKETCH"));
     }
     let work = read_work(solve.sketch.clone(), solve.file.as_deref())?.unwrap_or_default();
     let source = args::source(Some(&solve.source));
-    let engine = cancellable(|cancel| {
-        progress::during("Opening the database", |report| {
-            let database = db::open(&source, &config.data, cancel, report)?;
-            report(db::Progress { doing: "Sampling the tables".to_owned(), share: None });
-            let columns_only = solve.json && solve.protocol == 1;
-            Engine::new(database, Settings { columns_only, ..config.engine.clone() }, cancel)
-        })
-    });
-    let engine = engine.map_err(Stop::bad_input)?;
-    engine.profile().schema.notes.iter().for_each(|note| output::note(note));
+    config.engine.columns_only = solve.json && solve.protocol == 1;
+    let (engine, _) = open(&source, &config, solve.remember)?;
+    let confirmed = |session: &Session, sql: &str| {
+        if solve.remember {
+            remember(&engine, session, sql);
+        }
+    };
     let mut session = start(&engine, &work)?;
     let sql = match (solve.best, solve.json) {
         (true, true) => return json::best(&mut session),
-        (false, true) => return json::converse(&mut session, solve.protocol),
-        (false, false) => plain::converse(&engine, session)?,
+        (false, true) => return json::converse(&mut session, solve.protocol, confirmed),
+        (false, false) => plain::converse(&engine, session, confirmed)?,
         (true, false) => unconfirmed(&mut session, solve.rows.is_some())?,
     };
     let Some(format) = solve.rows else {
@@ -51,6 +50,15 @@ pub fn run(solve: &Solve, config: Config) -> Result<(), Stop> {
         Err(error) if error.is_closed_pipe() => Err(Stop::ClosedPipe),
         // The answers that led to this query should not be lost with its rows.
         Err(error) => Err(Stop::BadInput(format!("{error}\nThe query was:\n{sql}"))),
+    }
+}
+
+/// Adds a query to the history. It stands even if that fails.
+fn remember(engine: &Engine, session: &Session, sql: &str) {
+    let work = Work { sketch: session.sketch().text.clone(), answers: session.answers().to_vec() };
+    let database = engine.profile().db.identity();
+    if let Err(error) = Store::usual().and_then(|store| store.record(&database, &work, sql)) {
+        output::note(&error.to_string());
     }
 }
 

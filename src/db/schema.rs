@@ -33,6 +33,8 @@ pub struct Table {
     pub unique: Vec<Vec<ColumnId>>,
     /// What the database says of it, as one short line.
     pub comment: Option<String>,
+    /// For a view, SQL that holds its query.
+    pub definition: Option<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -148,6 +150,7 @@ impl Schema {
             columns,
             unique: Vec::new(),
             comment: None,
+            definition: None,
         });
         table
     }

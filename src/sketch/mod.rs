@@ -11,6 +11,7 @@ mod foreign;
 mod formula;
 mod highlight;
 mod layout;
+mod lessons;
 mod lexer;
 mod limits;
 mod lookup;
@@ -31,6 +32,7 @@ pub use filling::{ColumnFill, Filling, JoinFill, Rendered, TableUse, TermFill};
 pub use formula::{Binding, Formula};
 pub use highlight::{Highlight, highlight};
 pub use layout::{Layout, PAGE_WIDTH};
+pub use lessons::{Lesson, Purpose, read_script};
 pub use query_names::QueryNames;
 pub use rewrite::{Bound, Rewrite};
 

@@ -12,7 +12,7 @@ use super::{Saved, Work};
 use crate::atomic::{self, Readers};
 use crate::synth::{Answer, Claim};
 
-/// Version 2 adds the claims of terms, constants and changes.
+/// Version 2 adds the claims of terms, constants and changes, and how sure an answer is.
 const VERSION: i64 = 2;
 const MAX_MEGABYTES: u64 = 8;
 
@@ -53,9 +53,10 @@ pub(super) fn write_text(path: &Path, text: &str) -> io::Result<()> {
 
 pub(super) fn print(saved: &Saved) -> Result<String, toml::ser::Error> {
     // Work that needs no more than version 1 keeps its text, and so its one place in the history.
-    let mut claims = saved.work.answers.iter().flat_map(|answer| &answer.claims);
+    let is_new =
+        |it: &Answer| !it.certainty.is_usual() || it.claims.iter().any(Claim::goes_beyond_columns);
     toml::to_string(&Document {
-        version: if claims.any(Claim::goes_beyond_columns) { VERSION } else { 1 },
+        version: if saved.work.answers.iter().any(is_new) { VERSION } else { 1 },
         database: saved.database.clone(),
         time: saved.time.map(|time| time.to_string()),
         sketch: saved.work.sketch.clone(),
@@ -94,7 +95,7 @@ pub(super) fn is_toml(text: &str) -> bool {
 }
 
 /// A file's text with plain line ends.
-pub(super) struct Decoded {
+pub struct Decoded {
     pub text: String,
     /// The legacy code page that was assumed, if the text is not Unicode.
     pub guessed: Option<&'static Encoding>,
@@ -109,7 +110,7 @@ pub(super) fn read(path: &Path) -> Result<Decoded, Unreadable> {
     decode(&bytes)
 }
 
-pub(super) fn decode(bytes: &[u8]) -> Result<Decoded, Unreadable> {
+pub fn decode(bytes: &[u8]) -> Result<Decoded, Unreadable> {
     let (encoding, guessed) = match (Encoding::for_bom(bytes), bytes) {
         (Some((marked, _)), _) => (marked, false),
         (None, [1..=127, 0, ..]) => (UTF_16LE, false),

@@ -5,6 +5,7 @@ mod autosave;
 mod files;
 mod format;
 mod history;
+mod lessons;
 #[cfg(test)]
 mod tests;
 
@@ -18,7 +19,7 @@ use crate::synth::Answer;
 
 pub use autosave::{Autosave, Resumed};
 pub use files::{Opened, open_file, save_file};
-pub use format::Unreadable;
+pub use format::{Unreadable, decode};
 pub use history::History;
 
 /// A sketch and the answers given about it: all that a session needs to be replayed.
@@ -51,8 +52,16 @@ impl Saved {
 
     /// When it was stored, to the minute, in the user's time zone.
     pub fn when(&self) -> String {
+        self.stored("%Y-%m-%d %H:%M")
+    }
+
+    pub fn day(&self) -> String {
+        self.stored("%Y-%m-%d")
+    }
+
+    fn stored(&self, form: &str) -> String {
         let local = self.time.map(|time| time.to_zoned_datetime(jiff::tz::TimeZone::system()));
-        local.map(|time| time.strftime("%Y-%m-%d %H:%M").to_string()).unwrap_or_default()
+        local.map(|time| time.strftime(form).to_string()).unwrap_or_default()
     }
 }
 

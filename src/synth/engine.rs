@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::answers::Claim;
+use super::answers::{Answer, Claim, lessons_of};
 use super::query::Context;
 use super::session::Session;
 use super::solver::Error;
-use super::world::{Settings, World};
+use super::world::{Lessons, Settings, World};
 use crate::db::{self, Cancel, ColumnId, Database, Rows, Source};
 use crate::profile::Profile;
 use crate::sketch::{Catalog, Diagnostic, Sketch};
@@ -35,6 +35,29 @@ impl Engine {
     ) -> Result<Self, Error> {
         let profile = Profile::build(db, &settings.links, cancel)?;
         Ok(Self { world: Arc::new(World::new(profile, settings)) })
+    }
+
+    /// An engine that has also learned from the queries in `sql`: their joins, names and usual
+    /// conditions. Reasons then say "as in `origin`". What cannot be read is passed over.
+    pub fn learn(&self, sql: &str, origin: &str) -> Self {
+        let mut lessons = self.lessons().clone();
+        lessons.read(sql, origin, self.catalog());
+        self.taught(lessons)
+    }
+
+    pub(crate) fn lessons(&self) -> &Lessons {
+        &self.world.lessons
+    }
+
+    /// The same database, with these lessons in place of its present ones.
+    pub(crate) fn taught(&self, lessons: Lessons) -> Self {
+        Self { world: Arc::new(self.world.taught(lessons)) }
+    }
+
+    /// Adds the lessons of a finished query and of the answers that led to it.
+    pub(crate) fn study(&self, sql: &str, answers: &[Answer], origin: &str, lessons: &mut Lessons) {
+        lessons.read(sql, origin, self.catalog());
+        lessons.add(lessons_of(answers, &self.world), origin);
     }
 
     /// The database, its schema with all known keys, and its samples.

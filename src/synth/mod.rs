@@ -1,6 +1,6 @@
 //! From a sketch to its query. The modules are layers, each of which uses only those before it:
 //! `world`, `terms`, `query`, `answers`, `step`, `model`, `search`, `ask`, `details`, `check`, `view`,
-//! `solver`, `session`, `engine`, `fit`.
+//! `solver`, `slips`, `session`, `engine`, `fit`.
 
 /// Lets ids index the vectors that hold one item for each.
 macro_rules! index_by {
@@ -33,17 +33,18 @@ mod model;
 mod query;
 mod search;
 mod session;
+mod slips;
 mod solver;
 mod step;
 mod terms;
 mod view;
 mod world;
 
-pub use answers::{Answer, Claim, TableRef};
+pub use answers::{Answer, Certainty, Claim, TableRef};
 pub use check::{HintScore, Review, Warning};
 pub use engine::Engine;
 pub use query::ChangeKind;
 pub use session::Session;
 pub use solver::Error;
 pub use step::*;
-pub use world::{Settings, Strategy};
+pub use world::{Lessons, Seen, Settings, Strategy};

@@ -3,12 +3,13 @@
 
 use std::sync::Arc;
 
-use super::answers::{self, Answer, Assertion, Claim, Ledger, Sorted, with_premises};
+use super::answers::{self, Answer, Assertion, Certainty, Claim, Ledger, Sorted, with_premises};
 use super::check::{Review, review};
 use super::details::{constants, respellings};
 use super::model::expectations;
 use super::query::{Context, Refinement};
 use super::search::offers;
+use super::slips::Check;
 use super::solver::{Error, Solver, State};
 use super::step::{Alternative, HoleView, Step};
 use super::terms::Claimed;
@@ -24,6 +25,10 @@ pub struct Session {
     solver: Solver,
     answers: Vec<Answer>,
     undone: Vec<Answer>,
+    /// The earlier question that `step` last put again, with the answers that led to it.
+    check: Option<(Vec<Answer>, Check)>,
+    /// For each question put again, the answers before and after it.
+    checked: Vec<[Vec<Answer>; 2]>,
     /// The expressions that answers have named and that were not on offer.
     claimed: Vec<Claimed>,
 }
@@ -32,7 +37,8 @@ impl Session {
     pub(super) fn new(context: Context) -> Self {
         let evidence = context.world.settings.strategy.evidence();
         let solver = Solver::new(Arc::new(context), evidence);
-        Self { solver, answers: Vec::new(), undone: Vec::new(), claimed: Vec::new() }
+        let (answers, undone, check, checked, claimed) = Default::default();
+        Self { solver, answers, undone, check, checked, claimed }
     }
 
     /// Makes terms of the expressions that claims name, where they are not terms already.
@@ -46,7 +52,7 @@ impl Session {
         if self.claimed.len() > known {
             let context =
                 Context::new(context.world.clone(), context.sketch.clone(), &self.claimed);
-            self.solver = Self::new(context).solver;
+            (self.solver, self.check) = (Self::new(context).solver, None);
         }
     }
 
@@ -65,24 +71,47 @@ impl Session {
     /// The next question, or the end. It is remembered, so asking again or after an undo is free.
     /// A sketch that the database itself refuses gives [`Error::Sketch`].
     pub fn step(&mut self, cancel: &Cancel) -> Result<Step, Error> {
-        Ok(self.state(cancel)?.step.clone())
+        let check = self.solver.check(&self.answers, cancel)?;
+        self.check = check.map(|check| (self.answers.clone(), check));
+        match self.open_check() {
+            Some(check) => Ok(Step::Question(check.question.clone())),
+            None => Ok(self.state(cancel)?.step.clone()),
+        }
+    }
+
+    fn open_check(&self) -> Option<&Check> {
+        self.check.as_ref().filter(|(answers, _)| *answers == self.answers).map(|it| &it.1)
+    }
+
+    /// The state whose question `step` last gave, if that is still open.
+    fn asking(&self) -> Option<&Arc<State>> {
+        let state = self.open_check().map(|check| &check.state);
+        state.or(self.solver.known(&self.answers)).filter(|state| !state.asked.is_empty())
     }
 
     fn state(&mut self, cancel: &Cancel) -> Result<Arc<State>, Error> {
         self.solver.state(&self.answers, cancel)
     }
 
-    /// An answer to the question that `step` last gave, if that is still open.
     fn reply(&self, yes: bool) -> Option<Answer> {
-        let state = self.solver.known(&self.answers).filter(|state| !state.asked.is_empty())?;
-        Some(Answer { yes, claims: self.context().claims(&state.asked) })
+        Some(Answer::new(yes, self.context().claims(&self.asking()?.asked)))
+    }
+
+    /// The answers after one more to the open question.
+    fn after(&self, answer: Answer) -> Vec<Answer> {
+        let Some(&Check { at, .. }) = self.open_check() else {
+            return [&self.answers[..], &[answer]].concat();
+        };
+        // Whoever no longer knows leaves their first answer standing.
+        let again = if answer.certainty.is_usual() { answer } else { self.answers[at].clone() };
+        Ledger::replay(self.context(), &answers::correct(&self.answers, at, again)).1.kept
     }
 
     /// Works out the step after a yes and after a no, so that either comes at once.
     pub fn look_ahead(&mut self, cancel: &Cancel) -> Result<(), Error> {
-        self.state(cancel)?;
+        self.step(cancel)?;
         for answer in [self.reply(true), self.reply(false)].into_iter().flatten() {
-            match self.solver.state(&[&self.answers[..], &[answer]].concat(), cancel) {
+            match self.solver.state(&self.after(answer), cancel) {
                 // That one is for the user to see if they do go there.
                 Ok(_) | Err(Error::Sketch(_)) => {}
                 Err(error) => return Err(error),
@@ -93,10 +122,13 @@ impl Session {
 
     fn record(&mut self, answer: Option<Answer>) -> bool {
         let Some(answer) = answer.filter(|answer| !answer.claims.is_empty()) else { return false };
-        if self.undone.pop().as_ref() != Some(&answer) {
+        let is_check = self.open_check().is_some();
+        if self.undone.pop().as_ref() != Some(&answer) || is_check {
             self.undone.clear();
         }
-        self.answers.push(answer);
+        let after = self.after(answer);
+        let before = std::mem::replace(&mut self.answers, after);
+        self.checked.extend(is_check.then(|| [before, self.answers.clone()]));
         true
     }
 
@@ -105,12 +137,17 @@ impl Session {
         self.record(self.reply(yes))
     }
 
+    /// Sets the current question aside, for a user who does not know. It rules nothing out.
+    pub fn pass(&mut self) -> bool {
+        self.record(self.reply(false).map(|no| Answer { certainty: Certainty::Unsure, ..no }))
+    }
+
     /// Rejects one line of the current question and says nothing of the others.
     pub fn reject_line(&mut self, line: usize) -> bool {
-        let Some(state) = self.solver.known(&self.answers) else { return false };
+        let Some(state) = self.asking() else { return false };
         let next = state.ledger.accepted.with(&state.asked, self.context());
         let claims = self.context().claims(&with_premises(&state.asked, line, &next));
-        self.record(Some(Answer { yes: false, claims }))
+        self.record(Some(Answer::new(false, claims)))
     }
 
     /// Settles a hole outright, in place of whatever it was settled as before, or takes an offer.
@@ -122,8 +159,7 @@ impl Session {
             false => self.reopened(first.hole()),
         };
         let fits = |before: &[Answer]| {
-            let answers =
-                [before, &[Answer { yes: true, claims: alternative.claims.clone() }]].concat();
+            let answers = [before, &[Answer::new(true, alternative.claims.clone())]].concat();
             let sorted = Ledger::replay(self.context(), &answers).1;
             (sorted.kept.last() == answers.last()).then_some(sorted.kept)
         };
@@ -137,7 +173,7 @@ impl Session {
         }
         let Some(mut answers) = fits(&before) else { return false };
         let chosen = answers.pop();
-        self.answers = answers;
+        (self.answers, self.check) = (answers, None);
         self.record(chosen)
     }
 
@@ -150,6 +186,10 @@ impl Session {
 
     /// Takes back the last answer. False if there is none.
     pub fn undo(&mut self) -> bool {
+        if let Some([before, _]) = self.checked.pop_if(|[_, after]| *after == self.answers) {
+            (self.answers, self.undone) = (before, Vec::new());
+            return true;
+        }
         self.answers.pop().map(|answer| self.undone.push(answer)).is_some()
     }
 
@@ -251,21 +291,23 @@ impl Session {
 
     /// The likeliest query as things stand. Nobody has confirmed it.
     pub fn best(&mut self, cancel: &Cancel) -> Result<Option<String>, Error> {
-        self.sql_of_likeliest(&[], cancel)
+        let state = self.state(cancel)?;
+        self.sql_of_likeliest(&state, &[], cancel)
     }
 
     /// The likeliest query if the answer to the current question is yes.
     pub fn best_if_accepted(&mut self, cancel: &Cancel) -> Result<Option<String>, Error> {
-        let state = self.state(cancel)?;
-        self.sql_of_likeliest(&state.asked, cancel)
+        let state = self.asking().cloned().map_or_else(|| self.state(cancel), Ok)?;
+        self.sql_of_likeliest(&state, &state.asked, cancel)
     }
 
     fn sql_of_likeliest(
-        &mut self,
+        &self,
+        state: &State,
         assumed: &[Assertion],
         cancel: &Cancel,
     ) -> Result<Option<String>, Error> {
-        let likeliest = self.state(cancel)?.likeliest(assumed, cancel)?;
+        let likeliest = state.likeliest(assumed, cancel)?;
         Ok(likeliest.map(|query| self.context().sql(&query).text))
     }
 

@@ -192,6 +192,14 @@ impl State {
     }
 }
 
+/// Whether two lists of answers are the same, but for which of them have been checked.
+fn lead_alike(one: &[Answer], other: &[Answer]) -> bool {
+    let is_same = |(one, other): (&Answer, &Answer)| {
+        (one.yes, one.refuses(), &one.claims) == (other.yes, other.refuses(), &other.claims)
+    };
+    one.len() == other.len() && one.iter().zip(other).all(is_same)
+}
+
 pub struct Solver {
     pub context: Arc<Context>,
     evidence: Arc<dyn Evidence>,
@@ -214,7 +222,7 @@ impl Solver {
     }
 
     pub fn known(&self, answers: &[Answer]) -> Option<&Arc<State>> {
-        self.states.iter().find(|(known, _)| known == answers).map(|(_, state)| state)
+        self.states.iter().find(|(known, _)| lead_alike(known, answers)).map(|(_, state)| state)
     }
 
     /// Each refusal hints that the evidence missed something, so more of the data is read.
@@ -234,7 +242,7 @@ impl Solver {
     }
 
     pub fn state(&mut self, answers: &[Answer], cancel: &Cancel) -> Result<Arc<State>, Error> {
-        let known = self.states.iter().position(|(known, _)| known == answers);
+        let known = self.states.iter().position(|(known, _)| lead_alike(known, answers));
         let state = match known.and_then(|at| self.states.remove(at)) {
             Some((_, state)) => state,
             None => {

@@ -21,6 +21,10 @@ pub enum Step {
 pub struct Question {
     /// The question as a sentence.
     pub title: String,
+    /// Something to know before answering, such as why the question is put again.
+    pub note: Option<String>,
+    /// If it is an earlier question put again, the position of that answer, which the new one replaces.
+    pub again: Option<usize>,
     /// The new claims.
     pub lines: Vec<Line>,
     /// The chance that the answer is yes.

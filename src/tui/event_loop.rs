@@ -42,7 +42,11 @@ pub fn run(launch: Launch) -> Result<Option<String>, Error> {
     let mut worker =
         Worker::new(move |event| drop(replies.send(Wake::Input(Input::Worker(event)))));
     let store = Store::usual();
-    worker.send(Request::Open(launch.opening(), store.as_ref().ok().cloned()));
+    worker.send(Request::Open {
+        how: launch.opening(),
+        store: store.as_ref().ok().cloned(),
+        resumes: true,
+    });
     let events = Loop { sender, wakes, permits };
     events.watch_signals()?;
     let mut screen = Screen::take(launch.app.mouse)?;

@@ -22,7 +22,7 @@ pub use theme::Palettes;
 
 use crate::store::Work;
 use crate::worker::Opening;
-use crate::{db, export, synth};
+use crate::{db, export, learn, synth};
 
 /// The `[app]` table of the configuration.
 #[derive(Clone, Debug, Deserialize)]
@@ -39,6 +39,7 @@ pub struct Launch {
     /// A sketch whose questions begin at once, and any answers to them so far.
     pub work: Option<Work>,
     pub engine: synth::Settings,
+    pub learning: learn::Options,
     pub data: db::Options,
     pub export: export::Options,
     pub app: Preferences,
@@ -50,6 +51,7 @@ impl Launch {
     fn opening(&self) -> Opening {
         Opening {
             source: self.source.clone(),
+            learning: self.learning.clone(),
             data: self.data.clone(),
             engine: self.engine.clone(),
         }

@@ -12,6 +12,8 @@ use crate::synth::{self, Alternative, Answer, Engine, HoleView, Review, Step};
 pub enum Reply {
     Doing(Option<Progress>),
     Opened(Box<Opened>),
+    /// The engine, with what it has learned since.
+    Taught(Engine),
     Answered(Answered),
     Stepped(Box<Stepped>),
     Holes(Vec<HoleView>),
@@ -42,8 +44,10 @@ pub enum Reply {
 
 pub struct Opened {
     pub engine: Engine,
-    /// None if the request named no store.
+    /// None if the request named no store, or did not ask to resume.
     pub resumed: Option<Resumed>,
+    /// What could not be learned from, a sentence each.
+    pub notes: Vec<String>,
 }
 
 /// The session after an act.

@@ -9,6 +9,7 @@ use super::rows::{self, Fetch};
 use super::{Lane, search};
 use crate::db::{self, Cancel};
 use crate::export;
+use crate::learn::{self, Learned, Teacher};
 use crate::store::{self, Autosave, Store, Work};
 use crate::synth::{self, Engine};
 
@@ -20,6 +21,13 @@ pub struct Opening {
     pub source: db::Source,
     pub data: db::Options,
     pub engine: synth::Settings,
+    pub learning: learn::Options,
+}
+
+impl Opening {
+    pub fn teacher(&self, store: Option<Store>) -> Teacher {
+        Teacher { options: self.learning.clone(), store, remembers: true }
+    }
 }
 
 pub struct Export {
@@ -30,7 +38,12 @@ pub struct Export {
 }
 
 pub enum Request {
-    Open(Opening, Option<Store>),
+    /// Opens the database. If it `resumes`, the work left on it is taken up too.
+    Open {
+        how: Opening,
+        store: Option<Store>,
+        resumes: bool,
+    },
     Session(Act),
     /// The candidates for the holes of a sketch that is still being typed.
     Draft {
@@ -53,6 +66,8 @@ pub enum Request {
         sql: Option<String>,
     },
     History(Store),
+    /// Forgets these lessons, and learns afresh from all that there is.
+    Learn(Engine, Teacher, Vec<Learned>),
     SaveFile(PathBuf, Work),
     OpenFile(PathBuf),
 }
@@ -61,7 +76,7 @@ impl Request {
     /// The request's lane, and the words to show while the user waits for it.
     pub(super) fn route(&self) -> (Lane, Option<&'static str>) {
         match self {
-            Self::Open(..) => (Lane::Open, Some("Opening the database")),
+            Self::Open { .. } => (Lane::Open, Some("Opening the database")),
             Self::Session(_) => (Lane::Session, Some("Searching")),
             Self::Draft { .. } => (Lane::Draft, None),
             Self::Rows(..) => (Lane::Rows, Some("Reading rows")),
@@ -69,9 +84,11 @@ impl Request {
             Self::Search(..) => (Lane::Search, Some("Looking for the value")),
             Self::Export(..) => (Lane::Export, Some("Exporting")),
             Self::Autosave(..) => (Lane::Autosave, None),
-            Self::Record { .. } | Self::History(_) | Self::SaveFile(..) | Self::OpenFile(_) => {
-                (Lane::Files, None)
-            }
+            Self::Record { .. }
+            | Self::History(_)
+            | Self::Learn(..)
+            | Self::SaveFile(..)
+            | Self::OpenFile(_) => (Lane::Files, None),
         }
     }
 
@@ -85,7 +102,7 @@ impl Request {
             // An answer counts even when the search that follows it has been superseded.
             Self::Session(act) => dialogue::serve(dialogue, act, cancel, reply)?,
             _ if cancel.is_cancelled() => {}
-            Self::Open(opening, store) => open(opening, store, cancel, reply)?,
+            Self::Open { how, store, resumes } => open(how, store, resumes, cancel, reply)?,
             Self::Draft { engine, sketch, earlier } => {
                 let mut session = engine.start(&sketch)?;
                 dialogue::replay(&mut session, &earlier);
@@ -108,6 +125,12 @@ impl Request {
                 None => store.shelve(&database, &work)?,
             },
             Self::History(store) => reply(Reply::History(store.history())),
+            Self::Learn(engine, teacher, forgotten) => {
+                if !forgotten.is_empty() {
+                    teacher.forget(&engine, &forgotten)?;
+                }
+                reply(Reply::Taught(teacher.teach(&engine, cancel)?.0));
+            }
             Self::SaveFile(path, work) => {
                 let note = store::save_file(&path, &work)?.unwrap_or_default();
                 reply(Reply::Note(format!("Saved to {}. {note}", path.display())));
@@ -121,14 +144,17 @@ impl Request {
 fn open(
     how: Opening,
     store: Option<Store>,
+    resumes: bool,
     cancel: &Cancel,
     reply: Replies,
 ) -> Result<(), Failure> {
     let db = db::open(&how.source, &how.data, cancel, &|at| reply(Reply::Doing(Some(at))))?;
     reply(doing("Sampling the tables", None));
     let identity = db.identity();
-    let engine = Engine::new(db, how.engine, cancel)?;
-    let resumed = store.map(|store| store.resume(&identity));
-    reply(Reply::Opened(Box::new(Opened { engine, resumed })));
+    let engine = Engine::new(db, how.engine.clone(), cancel)?;
+    reply(doing("Reading earlier queries", None));
+    let (engine, notes) = how.teacher(store.clone()).teach(&engine, cancel)?;
+    let resumed = store.filter(|_| resumes).map(|store| store.resume(&identity));
+    reply(Reply::Opened(Box::new(Opened { engine, resumed, notes })));
     Ok(())
 }

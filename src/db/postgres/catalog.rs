@@ -27,9 +27,14 @@ const RELATIONS: &str = r"
         FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
         WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f')
           AND n.nspname !~ '^pg_' AND n.nspname <> 'information_schema')";
+/// So would printing a view that reads such a table.
 const TABLES: &str = "
     SELECT oid, nspname, relname, relkind, readable, size, pg_table_is_visible(oid), relispopulated,
-        description
+        description,
+        CASE WHEN relkind IN ('v', 'm') AND NOT EXISTS (
+            SELECT FROM pg_catalog.pg_rewrite w JOIN pg_catalog.pg_depend d ON d.objid = w.oid
+            WHERE w.ev_class = relation.oid AND d.refobjid IN (SELECT oid FROM locked))
+        THEN pg_get_viewdef(oid, true) END
     FROM relation LEFT JOIN pg_catalog.pg_description
         ON (objoid, classoid, objsubid) = (oid, 'pg_catalog.pg_class'::regclass, 0)
     WHERE NOT relispartition ORDER BY NOT pg_table_is_visible(oid), nspname, relname";
@@ -221,6 +226,7 @@ fn add_tables<'a>(
         let id =
             catalog.schema.add_table(text(row, 1), flag(row, 6), bare_name.into(), kind, named);
         catalog.schema.tables[id.0].comment = tidy_comment(text(row, 8));
+        catalog.schema.tables[id.0].definition = field(row, 9).map(String::from);
         // A table may be called "a.b" while the schema a has a table b.
         if !names.insert(name) {
             catalog.schema.tables[id.0].name.clone_from(&storage.sql);

@@ -165,6 +165,7 @@ fn add_table(
     let named = columns.iter().map(|column| (column.name.clone(), column.declared.clone()));
     let table = schema.add_table("main", true, listed.name, kind, named);
     if listed.kind != "table" {
+        schema.tables[table.0].definition = (kind == TableKind::View).then_some(listed.definition);
         return Ok(Layout::default());
     }
     add_collations(connection, schema, table);

@@ -163,6 +163,49 @@ pub struct Answer {
     pub yes: bool,
     /// The new claims of the question answered.
     pub claims: Vec<Claim>,
+    /// How sure the user is of the verdict.
+    #[serde(default, skip_serializing_if = "Certainty::is_usual")]
+    pub certainty: Certainty,
+}
+
+/// How sure the user is of an answer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Certainty {
+    /// It was given once, and may be asked again if later answers make it look mistaken.
+    #[default]
+    Usual,
+    /// It has been asked again, and stands.
+    Checked,
+    /// The user does not know. Nothing is accepted, and nothing is ruled out.
+    Unsure,
+}
+
+impl Certainty {
+    pub(crate) fn is_usual(&self) -> bool {
+        *self == Self::Usual
+    }
+}
+
+impl Answer {
+    pub(crate) fn new(yes: bool, claims: Vec<Claim>) -> Self {
+        Self { yes, claims, certainty: Certainty::Usual }
+    }
+
+    /// Whether it rules its claims out.
+    pub(crate) fn refuses(&self) -> bool {
+        !self.yes && self.certainty != Certainty::Unsure
+    }
+
+    /// The verdict in words.
+    pub(crate) fn verdict(&self) -> &'static str {
+        match self.certainty {
+            Certainty::Unsure => "don't know",
+            _ if self.yes => "yes",
+            _ => "no",
+        }
+    }
 }
 
 /// The claims in plain words, without the verdict.
@@ -190,7 +233,7 @@ impl Sorted {
         };
         let stands = !stay.is_empty();
         for (list, claims) in [(&mut self.kept, stay), (&mut self.dropped, go)] {
-            list.extend((!claims.is_empty()).then_some(Answer { yes: answer.yes, claims }));
+            list.extend((!claims.is_empty()).then_some(Answer { claims, ..*answer }));
         }
         stands
     }

@@ -8,6 +8,8 @@ pub struct Ledger {
     pub accepted: Refinement,
     /// Each holds what was accepted at the time, and the claims that were refused beside it.
     pub refused: Vec<Refinement>,
+    /// The same for the questions that the user could not answer.
+    pub set_aside: Vec<Refinement>,
     /// Refusals since the last yes.
     pub streak: usize,
 }
@@ -15,7 +17,7 @@ pub struct Ledger {
 impl Ledger {
     pub fn replay(context: &Context, answers: &[Answer]) -> (Self, Sorted) {
         let accepted = Refinement::new(&context.sketch, context.graph());
-        let mut ledger = Self { accepted, refused: Vec::new(), streak: 0 };
+        let mut ledger = Self { accepted, refused: Vec::new(), set_aside: Vec::new(), streak: 0 };
         let mut sorted = Sorted::default();
         for answer in answers {
             let mut next = ledger.accepted.clone();
@@ -30,6 +32,7 @@ impl Ledger {
             match (sorted.file(answer, fit, misfit), answer.yes) {
                 (false, _) => {}
                 (true, true) => (ledger.accepted, ledger.streak) = (next, 0),
+                (true, false) if !answer.refuses() => ledger.set_aside.push(next),
                 (true, false) => {
                     ledger.refused.push(next);
                     ledger.streak += 1;

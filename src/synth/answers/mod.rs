@@ -7,9 +7,11 @@ mod claim;
 mod ledger;
 mod naming;
 mod revise;
+mod teaching;
 
 pub use assertion::{Assertion, with_premises};
 pub use carry::carry_over;
-pub use claim::{Answer, Claim, Sorted, TableRef};
+pub use claim::{Answer, Certainty, Claim, Sorted, TableRef};
 pub use ledger::Ledger;
-pub use revise::{make_way, reopen, unfinish, withdraw};
+pub use revise::{correct, make_way, reopen, unfinish, withdraw};
+pub use teaching::lessons_of;

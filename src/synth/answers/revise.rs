@@ -1,6 +1,6 @@
 //! Takes claims out of the answers when the user changes their mind, keeping all that still applies.
 
-use super::claim::{Answer, Claim, Sorted};
+use super::claim::{Answer, Certainty, Claim, Sorted};
 
 /// Passes each claim to `keep`, with its answer's position and verdict, to be kept, changed or
 /// dropped.
@@ -34,6 +34,18 @@ pub fn withdraw(answers: &[Answer], withdrawn: usize) -> Sorted {
     let mut sorted = sift(answers, |at, _, _| at != withdrawn);
     sorted.dropped.drain(..sorted.dropped.len().min(1));
     sorted
+}
+
+/// The answers once one of them has been given again, as `again`.
+///
+/// After a mistaken yes, the later answers were about a query that was not meant, so they go. After
+/// a mistaken no, the refusals up to the next yes still hold; later aliases may mean other things.
+pub fn correct(answers: &[Answer], at: usize, again: Answer) -> Vec<Answer> {
+    let (first, later) = (&answers[at], answers[at + 1..].iter());
+    let stands = (first.yes, &first.claims) == (again.yes, &again.claims);
+    let later = later.take_while(|it| stands || !first.yes && !it.yes).cloned();
+    let again = Answer { certainty: Certainty::Checked, ..again };
+    answers[..at].iter().cloned().chain([again]).chain(later).collect()
 }
 
 /// The answers without what was accepted about one hole. The columns accepted within a table hole

@@ -29,7 +29,7 @@ pub fn dead_end(model: &Model, answers: &[Answer], cancel: &Cancel) -> db::Resul
     let message = match suspect {
         Some((at, _)) => {
             let (number, answer) = (at + 1, &answers[at]);
-            let said = if answer.yes { "yes" } else { "no" };
+            let said = answer.verdict();
             format!(
                 "No query fits all the answers. The likeliest mistake is answer {number}: \
                  {said} to \"{answer}\". If they are all right, \

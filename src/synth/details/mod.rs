@@ -10,6 +10,7 @@ mod query;
 mod repeats;
 mod spellings;
 mod symmetry;
+mod usual;
 
 use std::collections::HashMap;
 use std::slice;
@@ -84,6 +85,7 @@ impl Proposer<'_> {
         let about = Query::new(self.model, query);
         let kinds = [
             conditions::propose,
+            usual::propose,
             symmetry::propose,
             cleaning::propose,
             repeats::propose,

@@ -5,7 +5,7 @@ use crate::db::{self, Cancel, Value};
 use crate::profile::{Kind, is_date};
 use crate::sketch::{HoleId, Literal, Operand, Operator};
 use crate::synth::model::values::literal_of;
-use crate::synth::model::{Model, Want, spellings};
+use crate::synth::model::{Model, Want, learned_spellings, spellings};
 use crate::synth::query::{Detail, Refinement};
 use crate::synth::terms::{TermId, date_digits};
 use crate::text::grouped;
@@ -173,13 +173,19 @@ pub fn respellings(
     } else {
         found.truncate(MOST_ASKED);
     }
+    let spelling = Spelling::new(constant.written.trim_matches('\''));
     let proposal = |(chance, value): (f64, Value)| {
         let rows = counted.iter().find(|it| it.0 == value).map(|it| it.1);
-        let reason = match rows {
+        let mut reason = match rows {
             Some(1) => "in 1 row".to_owned(),
             Some(rows) => format!("in {} rows", grouped(rows)),
             None => format!("as {} has it", terms.label(term)),
         };
+        if let Some((.., origin)) =
+            learned_spellings(&spelling, terms, term).find(|it| it.1 == value)
+        {
+            reason += &format!(", as in {origin}");
+        }
         let detail = Detail::Spelling {
             hole: constant.hole,
             written: constant.written.to_owned(),

@@ -9,19 +9,20 @@ use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
 
-use clap::Parser;
+use clap::{Parser, ValueEnum};
 
 use crate::profile::in_parallel;
 use crate::synth::model::signal::{Signal, Weights};
 use crate::synth::model::{self, AllEvidence, Evidence};
 use likelihood::{Example, fit};
-use tasks::{Failure, Reader, Task};
+use tasks::{Failure, Past, Reader, Task};
 
 /// Fits Icicle's scoring weights to tasks with known answers.
 #[derive(Parser)]
 #[command(name = "fit")]
 struct Arguments {
-    /// Tasks, as FILE, FILE:MODE or FILE:MODE:COUNT: which sketches to take, and how many times each counts
+    /// Tasks, as FILE[:MODE[:COUNT[:PAST]]]: which sketches to take, how many times each counts, and
+    /// whether to learn from a `log` of the database's other tasks or the `history` of the earlier ones
     #[arg(required = true)]
     suites: Vec<String>,
     /// Deal the databases into this many groups, and leave out each in turn; 0 only fits
@@ -52,7 +53,8 @@ impl Suite {
         let (file, mode) =
             (parts.next().unwrap_or_default(), parts.next().filter(|it| !it.is_empty()));
         let count = parts.next().map_or(Ok(1.0), str::parse)?;
-        let tasks = reader.read(Path::new(file), mode)?;
+        let past = parts.next().map(|it| Past::from_str(it, true)).transpose()?;
+        let tasks = reader.read(Path::new(file), mode, past)?;
         let examples = in_parallel(&tasks, |task| Example::new(task, signals));
         Ok(Self {
             name: name.rsplit('/').next().unwrap_or(name).to_owned(),

@@ -10,7 +10,7 @@ use super::truth::{self, has_same_values};
 use crate::db::{self, Cancel, Source};
 use crate::profile::Profile;
 use crate::sketch::{HoleKind, Sketch};
-use crate::synth::answers::{Answer, Claim, Ledger, TableRef};
+use crate::synth::answers::{Answer, Claim, Ledger, TableRef, lessons_of};
 use crate::synth::model::Evidence;
 use crate::synth::query::{Context, Detail};
 use crate::synth::solver::Solver;
@@ -70,6 +70,15 @@ pub struct Task {
     sql: String,
 }
 
+/// The queries that a task's engine has learned from.
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Past {
+    /// The SQL of the database's other tasks.
+    Log,
+    /// Its earlier tasks, with their answers.
+    History,
+}
+
 /// Opens each database once.
 #[derive(Default)]
 pub struct Reader(HashMap<String, Arc<World>>);
@@ -77,21 +86,49 @@ pub struct Reader(HashMap<String, Arc<World>>);
 impl Reader {
     /// The tasks of a file, sketched in one way or else in the first. Their databases are
     /// `../db/NAME.sqlite`, from the file's folder.
-    pub fn read(&mut self, file: &Path, mode: Option<&str>) -> Result<Vec<Task>, Failure> {
-        let mut tasks = Vec::new();
-        for line in std::fs::read_to_string(file)?.lines().filter(|line| !line.trim().is_empty()) {
-            let Line { db, sql, gold, sketches } = serde_json::from_str(line)?;
+    pub fn read(
+        &mut self,
+        file: &Path,
+        mode: Option<&str>,
+        past: Option<Past>,
+    ) -> Result<Vec<Task>, Failure> {
+        let (mut tasks, mut histories, text) =
+            (Vec::new(), HashMap::new(), std::fs::read_to_string(file)?);
+        let lines = text.lines().filter(|line| !line.trim().is_empty());
+        let lines: Vec<Line> = lines.map(serde_json::from_str).collect::<Result<_, _>>()?;
+        for Line { db, sql, gold, sketches } in &lines {
             let wording = mode.map_or(sketches.values().next(), |mode| sketches.get(mode));
             let wording = wording.ok_or("a task has no such sketch")?;
-            let world = self.world(&db, &file.with_file_name(format!("../db/{db}.sqlite")))?;
+            let mut world = self.world(db, &file.with_file_name(format!("../db/{db}.sqlite")))?;
+            let history = histories.entry(db).or_insert_with(|| world.lessons.clone());
+            match past {
+                Some(Past::Log) => {
+                    let mut lessons = world.lessons.clone();
+                    for other in lines.iter().filter(|it| it.db == *db && it.sql != *sql) {
+                        lessons.read(&other.sql, "the log", &world.catalog);
+                    }
+                    world = Arc::new(world.taught(lessons));
+                }
+                Some(Past::History) => world = Arc::new(world.taught(history.clone())),
+                None => {}
+            }
             let sketch = Sketch::parse(&wording.text, &world.catalog)?;
             let context = Arc::new(Context::new(world, sketch, &[]));
             let meant = gold.claims(wording, &context).and_then(|claims| {
-                let (ledger, sorted) = Ledger::replay(&context, &[Answer { yes: true, claims }]);
-                (sorted.dropped.is_empty() && context.is_finished(&ledger.accepted))
-                    .then_some(ledger)
+                let (ledger, sorted) = Ledger::replay(&context, &[Answer::new(true, claims)]);
+                let is_whole = sorted.dropped.is_empty() && context.is_finished(&ledger.accepted);
+                is_whole.then(|| {
+                    history.read(
+                        &context.sql(&ledger.accepted).text,
+                        "the history",
+                        &context.world.catalog,
+                    );
+                    history.add(lessons_of(&sorted.kept, &context.world), "the history");
+                    ledger
+                })
             });
-            tasks.push(Task { database: db, context, meant, constants: gold.constants, sql });
+            let (database, constants, sql) = (db.clone(), gold.constants.clone(), sql.clone());
+            tasks.push(Task { database, context, meant, constants, sql });
         }
         Ok(tasks)
     }
@@ -231,7 +268,7 @@ impl Task {
             });
             next.details.clear();
             let yes = details_fit && meant.implies(&next, context.graph());
-            answers.push(Answer { yes, claims: context.claims(&state.asked) });
+            answers.push(Answer::new(yes, context.claims(&state.asked)));
         }
     }
 }

@@ -150,6 +150,8 @@ pub fn spellings<'a>(
     values: impl IntoIterator<Item = &'a Value>,
 ) -> Vec<(f64, Value)> {
     let summary = terms.summary(term);
+    let learned = learned_spellings(spelling, terms, term).map(|it| (it.0, it.1));
+    let learned: Vec<_> = learned.filter(|(_, value)| value.as_text() != Some(text)).collect();
     if summary.kind == Kind::Integer {
         let span =
             |least: f64, most: f64| summary.range.is_some_and(|it| it.0 >= least && it.1 <= most);
@@ -160,16 +162,31 @@ pub fn spellings<'a>(
                 .filter(|_| span(1.0, 12.0) && is_called("month") && !is_called("day"))
                 .or(weekday(text).filter(|_| span(0.0, 6.0) && is_called("weekday"))),
         };
-        return number.map(|number| (0.9, Value::Integer(number))).into_iter().collect();
+        return number.map_or(learned, |number| vec![(0.9, Value::Integer(number))]);
     }
     let (mut seen, is_code) = (HashSet::new(), summary.length <= 3.0);
     let texts = values
         .into_iter()
         .filter_map(Value::as_text)
         .filter(|it| summary.kind == Kind::Text && *it != text && seen.insert(*it));
-    texts
-        .filter_map(|it| Some((spelling.likeness(it, is_code)?, Value::Text(it.to_owned()))))
-        .collect()
+    let alike =
+        texts.filter_map(|it| Some((spelling.likeness(it, is_code)?, Value::Text(it.to_owned()))));
+    let others: Vec<_> = alike.filter(|it| learned.iter().all(|own| own.1 != it.1)).collect();
+    [learned, others].concat()
+}
+
+/// The same by what has been learned of the term, each with where that was.
+pub fn learned_spellings<'a>(
+    spelling: &'a Spelling,
+    terms: &'a Terms,
+    term: TermId,
+) -> impl Iterator<Item = (f64, Value, &'a str)> {
+    let known = terms.habit(term).into_iter().flat_map(|habit| &habit.spellings);
+    known.filter_map(move |[written, stored, origin]| {
+        let number = stored.parse().ok().filter(|_| terms.summary(term).kind.is_number());
+        let value = number.map_or_else(|| Value::Text(stored.clone()), Value::Integer);
+        Some((spelling.likeness(written, false)?, value, origin.as_str()))
+    })
 }
 
 impl Search {

@@ -51,6 +51,7 @@ impl Model {
         tally.flag(EMPTY_TABLE, self.has_rows && self.world.is_empty(table));
         tally.flag(VIEW, self.world.schema().table(table).kind == TableKind::View);
         tally.flag(BESIDE, self.has_neighbour(source));
+        self.table_habit_signals(table, tally);
     }
 
     pub fn has_neighbour(&self, source: SourceId) -> bool {
@@ -58,6 +59,7 @@ impl Model {
     }
 
     pub fn key_signals(&self, key: KeyId, tally: &mut Tally) {
+        self.key_habit_signals(key, tally);
         let key = self.world.graph.key(key);
         let names_parent = |(&child, &parent): (&ColumnId, &ColumnId)| {
             let own = &self.world.traits[child].words;
@@ -74,6 +76,7 @@ impl Model {
         let graph = self.graph();
         let alone = tree.len() == 1 && !self.has_neighbour(source);
         tally.flag(ALONE, alone);
+        self.tree_habit_signals(source, tree, tally);
         let fits = tree.tables.iter().map(|&table| self.table_fits[source][table]);
         tally.add(TABLE_NAMED, fits.fold(0.0, f64::max));
         let query = &self.sketch.sources[source];

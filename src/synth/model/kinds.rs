@@ -25,6 +25,8 @@ signals! { Kinds:
     ATTRIBUTE = 0.0;
     /// An aggregate of related rows.
     RELATED = -2.6;
+    /// An expression of an earlier query.
+    LEARNED = -2.0;
     /// The doubt that a term's own kind has of it, such as of a table's third date.
     DOUBT = -1.2;
 }
@@ -44,6 +46,7 @@ pub fn signals(terms: &Terms, hole: HoleId, term: TermId, tally: &mut Tally) {
         TermKind::Field => FIELD,
         TermKind::Attribute => ATTRIBUTE,
         TermKind::Related => RELATED,
+        TermKind::Learned => LEARNED,
         TermKind::Typed => return,
     };
     tally.add(signal, 1.0);

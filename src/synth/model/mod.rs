@@ -5,6 +5,7 @@ mod breakdown;
 mod clues;
 mod constraints;
 mod contents;
+mod habits;
 pub mod joins;
 mod kinds;
 mod names;
@@ -16,7 +17,7 @@ pub mod values;
 
 use std::sync::Arc;
 
-pub use clues::{Clue, Want, expectations, spellings};
+pub use clues::{Clue, Want, expectations, learned_spellings, spellings};
 pub use constraints::{Scorer, tests_of};
 pub use contents::quoted;
 pub use placement::{Seat, Shape};
@@ -34,7 +35,9 @@ use ties::Tie;
 /// Every signal of the default strategy.
 pub fn signals() -> Vec<Signal> {
     let terms = [names::SIGNALS, role::SIGNALS, kinds::SIGNALS, contents::SIGNALS, values::SIGNALS];
-    [&terms[..], &[joins::SIGNALS, placement::SIGNALS, ties::SIGNALS]].concat().concat()
+    [&terms[..], &[joins::SIGNALS, placement::SIGNALS, ties::SIGNALS, habits::SIGNALS]]
+        .concat()
+        .concat()
 }
 
 /// What a strategy counts as evidence about a term.
@@ -64,6 +67,7 @@ impl Evidence for AllEvidence {
 
     fn signals(&self, model: &Model, hole: HoleId, term: TermId, tally: &mut Tally) {
         kinds::signals(&model.terms, hole, term, tally);
+        model.habit_signals(hole, term, tally);
         let term = model.terms.scored_as(hole, term);
         model.roles[hole].signals(&model.terms, term, tally);
         model.clues[hole].iter().for_each(|clue| clue.signals(&model.terms, term, tally));
@@ -76,10 +80,11 @@ impl Evidence for AllEvidence {
     fn reasons(&self, model: &Model, hole: HoleId, term: TermId, tie: Vec<String>) -> Vec<String> {
         let (terms, clues) = (&model.terms, model.clues[hole].iter());
         let name = self.0.notes(|tally| model.names[hole].signals(terms, hole, term, tally));
+        let habit = self.0.notes(|tally| model.habit_signals(hole, term, tally));
         let kind = self.0.notes(|tally| kinds::signals(terms, hole, term, tally));
         let term = terms.scored_as(hole, term);
         let found = self.0.notes(|tally| clues.for_each(|clue| clue.signals(terms, term, tally)));
-        let mut reasons = [found.reasons, kind.reasons, tie, name.reasons].concat();
+        let mut reasons = [found.reasons, habit.reasons, kind.reasons, tie, name.reasons].concat();
         if reasons.len() < 2 {
             let role = self.0.notes(|tally| model.roles[hole].signals(terms, term, tally));
             reasons.extend(role.reasons);
@@ -106,6 +111,8 @@ pub struct Model {
     pub table_fits: Vec<Vec<f64>>,
     /// By hole: the keys whose role its name speaks of.
     role_keys: Vec<Vec<KeyId>>,
+    /// Pairs of a term and a learned expression that is the same.
+    twins: Vec<[TermId; 2]>,
     /// Sources that stand in one `FROM`.
     neighbours: Vec<[SourceId; 2]>,
     /// By source: its query aggregates.
@@ -162,6 +169,7 @@ impl Model {
             key_scores: Vec::new(),
             table_fits: sketch.source_ids().map(fits).collect(),
             role_keys: names.iter().map(role_keys).collect(),
+            twins: context.terms.twins(cancel)?.to_vec(),
             neighbours: ties::neighbours(sketch),
             aggregates: sketch.source_ids().map(aggregates).collect(),
             has_rows: schema.table_ids().any(|table| !world.is_empty(table)),

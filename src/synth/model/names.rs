@@ -66,7 +66,10 @@ impl Name {
         let of_tables = terms.world.table_words.iter().chain(&terms.world.table_comments).flatten();
         let appeals =
             sketch.hole_ids().flat_map(|hole| terms.appeals(hole)).flat_map(|it| &it.words);
-        let vocabulary = of_terms.chain(appeals).chain(of_tables).collect();
+        let of_habits = terms.ids().filter_map(|term| terms.habit(term)).flat_map(|it| &it.aliases);
+        let aliases = of_habits.chain(terms.world.habits.table_aliases.iter().map(|it| &it.0));
+        let aliases = aliases.flat_map(|alias| &alias.words);
+        let vocabulary = of_terms.chain(appeals).chain(of_tables).chain(aliases).collect();
         sketch.holes.iter().map(|hole| Self::new(hole, &vocabulary)).collect()
     }
 
@@ -131,16 +134,14 @@ impl Name {
         self.explained_by(table).sqrt() * self.covers(table)
     }
 
-    pub fn signals(&self, terms: &Terms, hole: HoleId, term: TermId, tally: &mut Tally) {
-        if self.akin.is_empty() {
-            return;
-        }
+    /// The share of the name that the names and comments of a term and its table explain.
+    pub fn explained_by_term(&self, terms: &Terms, hole: HoleId, term: TermId) -> f64 {
         let (world, traits) = (&terms.world, terms.traits(term));
         let words = terms.appeal(hole, term).map_or(&traits.words, |appeal| &appeal.words);
         let table = &world.table_words[terms.table(term)];
         let targets = terms.plain(term).map_or(&[][..], |column| world.graph.targets(column));
         let table_comment = &world.table_comments[terms.table(term)];
-        let explained = self.share(|position| {
+        self.share(|position| {
             let commented = self.explained(position, &traits.comment);
             let commented = commented.max(COMMENTED * self.explained(position, table_comment));
             let referred = targets.iter().map(|&(parent, sure)| {
@@ -149,7 +150,17 @@ impl Name {
             });
             let own = self.explained(position, words).max(self.explained(position, table));
             referred.fold(own.max(COMMENTED * commented), f64::max)
-        });
+        })
+    }
+
+    pub fn signals(&self, terms: &Terms, hole: HoleId, term: TermId, tally: &mut Tally) {
+        if self.akin.is_empty() {
+            return;
+        }
+        let (world, traits) = (&terms.world, terms.traits(term));
+        let words = terms.appeal(hole, term).map_or(&traits.words, |appeal| &appeal.words);
+        let table = &world.table_words[terms.table(term)];
+        let explained = self.explained_by_term(terms, hole, term);
         tally.add(NAME_EXPLAINED, explained);
         tally.add(NAME_MISSED, ((1.0 - explained) * self.words.len() as f64).min(4.0));
         if explained == 0.0 {

@@ -65,6 +65,10 @@ pub struct Role {
     sought_text: bool,
     /// It is ordered, compared by size or computed with.
     pub measured: bool,
+    /// It is tested in a condition.
+    pub filtered: bool,
+    /// It is part of an expression.
+    pub computed: bool,
     number: bool,
     text: bool,
     pub date: bool,
@@ -89,6 +93,15 @@ impl Role {
         };
         for usage in &hole.uses {
             role.aggregated |= matches!(usage, Use::Aggregated(_));
+            role.filtered |= matches!(
+                usage,
+                Use::Compared(..)
+                    | Use::Ranged
+                    | Use::Pattern(_)
+                    | Use::NullTested
+                    | Use::Condition
+            );
+            role.computed |= matches!(usage, Use::Number | Use::Text | Use::Date);
             match usage {
                 Use::Selected { position } => role.selected = role.selected.or(Some(*position)),
                 Use::Grouped => role.grouped = true,

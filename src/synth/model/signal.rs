@@ -23,6 +23,7 @@ pub enum Group {
     Joins,
     Placement,
     Ties,
+    Habits,
     Paper,
 }
 

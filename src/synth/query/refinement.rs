@@ -232,7 +232,11 @@ impl Refinement {
     /// Whether every value and detail that `other` claims is claimed here too.
     pub fn implies_values(&self, other: &Self) -> bool {
         other.values.iter().zip(&self.values).all(|(claim, own)| claim.is_none() || claim == own)
-            && other.details.iter().all(|detail| self.details.contains(detail))
+            && self.implies_details(other)
+    }
+
+    pub fn implies_details(&self, other: &Self) -> bool {
+        other.details.iter().all(|detail| self.details.contains(detail))
     }
 
     pub fn sources(&self) -> impl Iterator<Item = SourceId> + use<> {

@@ -169,7 +169,7 @@ fn probabilities_match_brute_force_before_and_after_refusals() {
             let distance = distance([&exact, &posterior.completions]);
             assert!(distance < 0.04, "{distance} at seed {seed}, after {refusals} refusals");
             let claims = context.claims(&ask::next(&model, &ledger, &posterior, &space));
-            answers.push(Answer { yes: false, claims });
+            answers.push(Answer::new(false, claims));
         }
     }
 }

@@ -30,6 +30,8 @@ pub enum TermKind {
     Attribute,
     /// An aggregate of related rows.
     Related,
+    /// An expression of an earlier query.
+    Learned,
     /// Anything that the user typed.
     Typed,
 }

@@ -9,6 +9,7 @@ mod date_parts;
 mod fields;
 mod flags;
 mod full_names;
+mod learned;
 mod moments;
 mod need;
 mod reading;
@@ -55,7 +56,8 @@ pub struct Expression {
     pub meaning: String,
     /// The main column that it reads, whose table is the term's.
     column: ColumnId,
-    /// The other tables that it reads.
+    /// All the columns that it reads, and their other tables.
+    columns: Vec<ColumnId>,
     others: Vec<TableId>,
     /// For a row of an attribute table, the condition that picks it, and the table that it is about.
     pub condition: Option<(TableId, String)>,
@@ -91,6 +93,7 @@ pub struct Terms {
     /// By hole.
     appeals: Vec<HashMap<TermId, Appeal>>,
     counted: Mutex<HashMap<TermId, Counted>>,
+    twins: OnceLock<Vec<[TermId; 2]>>,
     /// What is known of an expression with no sample.
     unknown: (Vec<Value>, Summary),
 }
@@ -105,12 +108,13 @@ impl Terms {
             by_table: by_table.collect(),
             appeals: sketch.holes.iter().map(|_| HashMap::new()).collect(),
             counted: Mutex::default(),
+            twins: OnceLock::new(),
             unknown: (Vec::new(), Summary::of(&[], "")),
         };
         let stock = Stock::new(&world, sketch);
         let holes =
             sketch.holes_of(HoleKind::Column).filter(|_| world.settings.goes_beyond_columns());
-        let mut known = HashMap::new();
+        let (mut known, learned) = (HashMap::new(), learned::known(&world));
         for (hole, need) in holes.filter_map(|hole| Some((hole, Need::of(sketch, hole)?))) {
             for offer in [
                 full_names::offer,
@@ -130,6 +134,9 @@ impl Terms {
                     .into_iter()
                     .take(MOST_OF_A_KIND)
                     .for_each(|it| terms.add(hole, it, &mut known));
+            }
+            for candidate in terms.learned(&learned, hole, &need) {
+                terms.add(hole, candidate, &mut known);
             }
         }
         for claim in claimed {
@@ -190,6 +197,7 @@ impl Terms {
                 sql,
                 meaning,
                 column,
+                columns: computed.columns,
                 others,
                 condition,
                 traits,

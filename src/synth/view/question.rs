@@ -47,6 +47,8 @@ impl Presenter<'_> {
         };
         Question {
             title: wording::title(&claims, last),
+            note: None,
+            again: None,
             lines: claims.iter().enumerate().map(line).collect(),
             chance: chance(&next),
             last,

@@ -7,16 +7,6 @@ use crate::synth::check::refusal;
 use crate::synth::query::{Context, Refinement};
 use crate::synth::step::Alternative;
 
-/// The table from whose rows the others can be reached, or else the first.
-fn own_table(context: &Context, tables: &[TableId]) -> TableId {
-    let graph = context.graph();
-    let parents = |table: &&TableId| {
-        let up = graph.up(**table).iter().map(|&key| graph.key(key).parent_table);
-        up.filter(|parent| tables.contains(parent)).count()
-    };
-    *tables.iter().rev().max_by_key(parents).unwrap_or(&tables[0])
-}
-
 /// A mistake has its place in `text`.
 pub fn typed(
     context: &Context,
@@ -38,7 +28,8 @@ pub fn typed(
         tables.extend(Some(TableId(table)).filter(|it| !tables.contains(it)));
     }
     let refuse = |why: String, hint: &str| Ok(Err(Diagnostic::new(why, 0..text.len()).hint(hint)));
-    let (own, sql) = (own_table(context, &tables), formula.qualified(catalog));
+    let sql = formula.qualified(catalog);
+    let own = context.world.own_table(&context.world.columns_in(&sql)).unwrap_or(tables[0]);
     let can_hold = |source: &&SourceId| {
         let part = &accepted.parts[**source];
         let is_twice = |&table: &TableId| table != own && part.tree.uses(table) > 1;

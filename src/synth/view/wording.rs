@@ -100,6 +100,10 @@ fn join_reason(
     let graph = context.graph();
     let is_declared =
         |keys: &[Option<KeyId>; 2]| keys.contains(&None) && graph.inferred(*keys).is_none();
+    let seen = keys.iter().flatten().find_map(|key| context.world.habits.keys.get(key));
+    if let Some(seen) = seen {
+        return format!("as in {}", seen.origin);
+    }
     match (
         graph.inferred(keys),
         keys,

@@ -2,8 +2,11 @@
 
 use std::collections::HashMap;
 
-use crate::db::{ColumnId, Origin, TableId, Value};
+use crate::db::{ColumnId, ForeignKey, Origin, Schema, TableId, Value};
 use crate::profile::Profile;
+
+/// The confidence of a key that somebody has joined on.
+const JOINED_BEFORE: f64 = 0.9;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct KeyId(pub usize);
@@ -38,71 +41,96 @@ pub struct Graph {
     up: Vec<Vec<KeyId>>,
     down: Vec<Vec<KeyId>>,
     families: Vec<Vec<KeyId>>,
+    /// By the columns that they refer to.
+    family_numbers: HashMap<Vec<ColumnId>, usize>,
     /// By column: the columns that it refers to, with the key's confidence.
     targets: Vec<Vec<(ColumnId, f64)>>,
 }
 
 impl Graph {
-    pub fn new(profile: &Profile) -> Self {
+    /// `joins` are those of earlier queries, each with where it was seen.
+    pub fn new<'a>(
+        profile: &Profile,
+        joins: impl Iterator<Item = (&'a [[ColumnId; 2]], &'a str)>,
+    ) -> Self {
         let schema = &profile.schema;
         let mut graph = Self {
             keys: Vec::new(),
             up: vec![Vec::new(); schema.tables.len()],
             down: vec![Vec::new(); schema.tables.len()],
             families: Vec::new(),
+            family_numbers: HashMap::new(),
             targets: vec![Vec::new(); schema.columns.len()],
         };
-        let mut families = HashMap::new();
-        let overlaps = profile.overlaps.iter().map(|key| (key, true));
-        for (key, last_resort) in schema.keys.iter().map(|key| (key, false)).chain(overlaps) {
-            let mut pairs: Vec<_> =
-                key.parent.iter().copied().zip(key.child.iter().copied()).collect();
-            pairs.sort_unstable();
-            let (parent, child): (Vec<_>, Vec<_>) = pairs.into_iter().unzip();
-            let child_table = schema.column(child[0]).table;
-            let known =
-                |&id: &KeyId| graph.key(id).child == child && graph.key(id).parent == parent;
-            if child == parent || graph.up(child_table).iter().any(known) {
-                continue;
+        schema.keys.iter().for_each(|key| graph.admit(profile, key, false));
+        joins.for_each(|(pairs, origin)| graph.learn(profile, pairs, origin));
+        profile.overlaps.iter().for_each(|key| graph.admit(profile, key, true));
+        for key in graph.keys.iter().filter(|key| !key.last_resort) {
+            for (child, &parent) in key.child.iter().zip(&key.parent) {
+                graph.targets[child.0].push((parent, key.confidence));
             }
-            let (confidence, inferred) = match &key.origin {
-                Origin::Inferred { confidence, evidence } => (*confidence, Some(evidence.clone())),
-                Origin::Declared | Origin::Configured => (1.0, None),
-            };
-            let next = graph.families.len();
-            let summary = profile.summary(child[0]);
-            graph.add(Key {
-                child_table,
-                parent_table: schema.column(parent[0]).table,
-                family: if last_resort {
-                    next
-                } else {
-                    *families.entry(parent.clone()).or_insert(next)
-                },
-                last_resort,
-                parent_repeats: last_resort && !profile.summary(parent[0]).all_distinct(),
-                confidence,
-                inferred,
-                one_to_one: schema
-                    .table(child_table)
-                    .unique
-                    .iter()
-                    .any(|set| set.iter().all(|column| child.contains(column))),
-                filled_rows: profile
-                    .values(child[0])
-                    .chunks(64)
-                    .map(|values| {
-                        values
-                            .iter()
-                            .fold(0, |bits, value| bits << 1 | u64::from(*value != Value::Null))
-                    })
-                    .collect(),
-                filled: (summary.present() + 1) as f64 / (summary.rows + 1) as f64,
-                child,
-                parent,
-            });
         }
         graph
+    }
+
+    /// Trusts the key that a join was made on, or adds one if there is none.
+    fn learn(&mut self, profile: &Profile, pairs: &[[ColumnId; 2]], origin: &str) {
+        let schema = &profile.schema;
+        if let Some(keys) = self.way_of(schema, pairs) {
+            for key in keys.into_iter().flatten() {
+                self.keys[key.0].confidence = self.keys[key.0].confidence.max(JOINED_BEFORE);
+            }
+            return;
+        }
+        let is_unique = |side: &[ColumnId]| {
+            let sets = &schema.table(schema.column(side[0]).table).unique;
+            sets.iter().any(|set| set.iter().all(|column| side.contains(column)))
+        };
+        let mut sides = [0, 1].map(|end| pairs.iter().map(|pair| pair[end]).collect::<Vec<_>>());
+        sides.sort_by_key(|side| (is_unique(side), profile.summary(side[0]).all_distinct()));
+        let ([child, parent], evidence) = (sides, format!("joined as in {origin}"));
+        let origin = Origin::Inferred { confidence: JOINED_BEFORE, evidence };
+        let is_no_key = !is_unique(&parent);
+        self.admit(profile, &ForeignKey { child, parent, origin }, is_no_key);
+    }
+
+    /// Adds a key, unless it is there already.
+    fn admit(&mut self, profile: &Profile, key: &ForeignKey, last_resort: bool) {
+        let schema = &profile.schema;
+        let mut pairs: Vec<_> = key.parent.iter().copied().zip(key.child.iter().copied()).collect();
+        pairs.sort_unstable();
+        let (parent, child): (Vec<_>, Vec<_>) = pairs.into_iter().unzip();
+        let child_table = schema.column(child[0]).table;
+        let known = |&id: &KeyId| self.key(id).child == child && self.key(id).parent == parent;
+        if child == parent || self.up(child_table).iter().any(known) {
+            return;
+        }
+        let (confidence, inferred) = match &key.origin {
+            Origin::Inferred { confidence, evidence } => (*confidence, Some(evidence.clone())),
+            Origin::Declared | Origin::Configured => (1.0, None),
+        };
+        let family = match (last_resort, self.families.len()) {
+            (true, next) => next,
+            (false, next) => *self.family_numbers.entry(parent.clone()).or_insert(next),
+        };
+        let (summary, unique) = (profile.summary(child[0]), &schema.table(child_table).unique);
+        let bits = |values: &[Value]| {
+            values.iter().fold(0, |bits, value| bits << 1 | u64::from(*value != Value::Null))
+        };
+        self.add(Key {
+            child_table,
+            parent_table: schema.column(parent[0]).table,
+            family,
+            last_resort,
+            parent_repeats: last_resort && !profile.summary(parent[0]).all_distinct(),
+            confidence,
+            inferred,
+            one_to_one: unique.iter().any(|set| set.iter().all(|column| child.contains(column))),
+            filled_rows: profile.values(child[0]).chunks(64).map(bits).collect(),
+            filled: (summary.present() + 1) as f64 / (summary.rows + 1) as f64,
+            child,
+            parent,
+        });
     }
 
     fn add(&mut self, key: Key) {
@@ -111,9 +139,6 @@ impl Graph {
         self.down[key.parent_table.0].push(id);
         self.families.resize(self.families.len().max(key.family + 1), Vec::new());
         self.families[key.family].push(id);
-        for (child, &parent) in key.child.iter().zip(&key.parent).filter(|_| !key.last_resort) {
-            self.targets[child.0].push((parent, key.confidence));
-        }
         self.keys.push(key);
     }
 
@@ -186,6 +211,12 @@ impl Graph {
             self.pairs(keys).count() == pairs.len()
                 && self.pairs(keys).all(|pair| pairs.contains(&pair))
         })
+    }
+
+    /// The same, for pairs that are all of two tables, in one order.
+    pub fn way_of(&self, schema: &Schema, pairs: &[[ColumnId; 2]]) -> Option<[Option<KeyId>; 2]> {
+        let tables = pairs.first()?.map(|column| schema.column(column).table);
+        self.way(tables, &pairs.iter().map(|&pair| pair.into()).collect::<Vec<_>>())
     }
 
     /// How surely one of two columns refers to the other, and how surely both refer to a third.

@@ -2,6 +2,8 @@
 //! columns are for.
 
 mod graph;
+mod habits;
+mod lessons;
 mod settings;
 mod traits;
 
@@ -9,6 +11,8 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 pub use graph::{Graph, Key, KeyId};
+pub use habits::{Alias, Habit, Habits};
+pub use lessons::{Lessons, Seen};
 pub use settings::{Settings, Strategy};
 pub use traits::{LIKELY, Traits};
 
@@ -24,6 +28,8 @@ pub struct World {
     pub profile: Arc<Profile>,
     pub catalog: Arc<Catalog>,
     pub graph: Graph,
+    pub lessons: Lessons,
+    pub habits: Habits,
     pub settings: Settings,
     /// By table: the words of its name.
     pub table_words: Vec<Vec<String>>,
@@ -35,16 +41,40 @@ pub struct World {
 
 impl World {
     pub fn new(profile: Profile, settings: Settings) -> Self {
-        let graph = Graph::new(&profile);
+        let catalog = profile.schema.catalog(profile.db.dialect());
+        let lessons = Lessons::of_schema(&profile.schema, &catalog);
+        Self::knowing(Arc::new(profile), Arc::new(catalog), settings, lessons)
+    }
+
+    /// The same database, with these lessons in place of its present ones.
+    pub fn taught(&self, lessons: Lessons) -> Self {
+        Self::knowing(self.profile.clone(), self.catalog.clone(), self.settings.clone(), lessons)
+    }
+
+    fn knowing(
+        profile: Arc<Profile>,
+        catalog: Arc<Catalog>,
+        settings: Settings,
+        lessons: Lessons,
+    ) -> Self {
+        let mut habits = match settings.strategy {
+            Strategy::Default => Habits::new(&lessons, &profile.schema, &catalog),
+            Strategy::Paper => Habits::default(),
+        };
+        let joins = habits.joins.iter().map(|(pairs, seen)| (&pairs[..], seen.origin.as_str()));
+        let graph = Graph::new(&profile, joins);
+        habits.find_keys(&profile.schema, &graph);
         let prefixes = &profile.prefixes;
         let table_words =
             profile.schema.tables.iter().map(|it| apart(prefixes.table(&it.bare_name))).collect();
         let table_comments =
             profile.schema.tables.iter().map(|it| comment_words(it.comment.as_deref())).collect();
         Self {
-            catalog: Arc::new(profile.schema.catalog(profile.db.dialect())),
+            catalog,
             traits: Traits::of_columns(&profile, &graph),
-            profile: Arc::new(profile),
+            profile,
+            lessons,
+            habits,
             graph,
             settings,
             table_words,
@@ -104,6 +134,16 @@ impl World {
     pub fn other_tables(&self, columns: &[ColumnId], own: TableId) -> Vec<TableId> {
         let tables: BTreeSet<_> = columns.iter().map(|&column| self.table_of(column)).collect();
         tables.into_iter().filter(|&table| table != own).collect()
+    }
+
+    /// Of the tables that an expression reads, the one that refers to most others, or else the first.
+    pub fn own_table(&self, columns: &[ColumnId]) -> Option<TableId> {
+        let tables: Vec<_> = columns.iter().map(|&column| self.table_of(column)).collect();
+        let parents = |table: &TableId| {
+            let up = self.graph.up(*table).iter().map(|&key| self.graph.key(key).parent_table);
+            up.filter(|parent| tables.contains(parent)).count()
+        };
+        tables.iter().copied().rev().max_by_key(parents)
     }
 
     /// Whether a column is of a type that the engine keeps for truth values.

@@ -170,7 +170,10 @@ impl App {
             Command::Save => self.ask_for_file(Purpose::Save),
             Command::Open => self.ask_for_file(Purpose::Open),
             Command::ExternalEditor => self.effects.push(Effect::Edit(self.editor.text().into())),
-            Command::Reload => self.worker.send(Request::Open(self.opening.clone(), None)),
+            Command::Reload => {
+                let (how, store) = (self.opening.clone(), self.keeping.store.clone());
+                self.worker.send(Request::Open { how, store, resumes: false });
+            }
             Command::Notes => {
                 self.overlay = Some(pages::notes(&self.engine.profile().schema, &self.notes))
             }

@@ -14,7 +14,7 @@ use crate::worker::{Export, Failure, Lane, Request, SharedAutosave};
 
 /// Where this run's work is kept.
 pub struct Keeping {
-    store: Option<Store>,
+    pub store: Option<Store>,
     autosave: Option<SharedAutosave>,
     /// What was last sent to be saved.
     saved: Work,
@@ -73,6 +73,7 @@ impl App {
         if let (Some(run), Some(sql)) = (&self.run, self.finished_sql()) {
             let work = Work { sketch: run.sketch.clone(), answers: run.answers.clone() };
             self.add_to_history(work, Some(sql.into()));
+            self.learn(Vec::new());
         }
     }
 

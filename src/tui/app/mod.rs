@@ -6,6 +6,7 @@ mod browsing;
 mod commands;
 mod files;
 mod input;
+mod learning;
 mod mouse;
 mod replies;
 #[cfg(test)]
@@ -119,7 +120,7 @@ impl App {
         opened: Opened,
         store: Result<Store, store::Error>,
     ) -> Self {
-        let Opened { engine, resumed } = opened;
+        let Opened { engine, resumed, notes: unlearned } = opened;
         let example = examples::all().first().filter(|_| launch.source == Source::Demo);
         let unasked = example.map_or("", |example| example.sketch.trim_end());
         let (autosave, offer, notes) = resumed.map_or_else(Default::default, |resumed| {
@@ -149,7 +150,7 @@ impl App {
             effects: Vec::new(),
             clipboard: String::new(),
             loading: [0; 2],
-            notes,
+            notes: [notes, unlearned].concat(),
         };
         app.mention_notes();
         app.sketch_changed();

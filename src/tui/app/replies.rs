@@ -17,6 +17,7 @@ impl App {
         match reply {
             Reply::Doing(_) => {}
             Reply::Opened(opened) => self.on_reopened(opened.engine),
+            Reply::Taught(engine) => self.on_taught(engine),
             Reply::Answered(answered) => self.on_answered(answered),
             Reply::Stepped(stepped) => self.on_step(*stepped),
             Reply::Best(sql) => self.on_best(sql),

@@ -282,7 +282,7 @@ mod tests {
         ];
         let left: Vec<_> =
             exact().into_iter().filter(|(name, _)| !name.starts_with("b ")).collect();
-        let distance = distance(&[Answer { yes: false, claims }], &left);
+        let distance = distance(&[Answer::new(false, claims)], &left);
         assert!(distance < 0.035, "{distance}");
     }
 }

@@ -62,9 +62,8 @@ fn truth() -> [Claim; 4] {
 /// `SKETCH`, with one wrong column refused and then the truth accepted in three answers.
 fn finished() -> Work {
     let [title, band, join, size] = truth();
-    let wrong = Answer { yes: false, claims: vec![column("title", "band", "country")] };
-    let right =
-        [vec![title], vec![band], vec![join, size]].map(|claims| Answer { yes: true, claims });
+    let wrong = Answer::new(false, vec![column("title", "band", "country")]);
+    let right = [vec![title], vec![band], vec![join, size]].map(|claims| Answer::new(true, claims));
     Work { sketch: SKETCH.into(), answers: [wrong].into_iter().chain(right).collect() }
 }
 
@@ -100,7 +99,8 @@ impl Rig {
         let resumed = Some(store.resume(&db.identity()));
         let engine = Engine::new(db, launch.engine.clone(), &Cancel::new()).unwrap();
         let worker = Worker::new(move |event| drop(sender.send(event)));
-        let app = App::new(launch, worker, Opened { engine, resumed }, Ok(store));
+        let app =
+            App::new(launch, worker, Opened { engine, resumed, notes: Vec::new() }, Ok(store));
         let mut rig = Self { app, events, size: (80, 24), folder: None };
         rig.settle();
         rig

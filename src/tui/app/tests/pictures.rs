@@ -71,6 +71,8 @@ fn question() -> Question {
     let text =
         "SELECT a.title\nFROM album a JOIN band b ON a.band_id = b.id\nWHERE b.name = 'Frost'";
     Question {
+        note: None,
+        again: None,
         terms: Vec::new(),
         sql: None,
         title: "Is this the query?".into(),
