@@ -9,17 +9,22 @@ use super::pick::{Item, pick, pick_or_type};
 use super::{preview, session};
 use crate::sketch::{HoleKind, QueryNames, Span};
 use crate::store::Work;
-use crate::synth::{Claim, DeadEnd, Engine, Error, Question, Session, Step};
+use crate::synth::{Alternative, Claim, DeadEnd, Engine, Error, Question, Session, Step};
 use crate::text::{self, harmless};
 
 const HELP: &str = "  y        all of it is right
   n        something in it is wrong
   n 2      line 2 is wrong
+  d        I don't know: ask something else, and rule nothing out
+  1, 2, 3  take that candidate, where some are shown; 0 is none of them
   o 2      other choices for line 2; a hole's name works too; then type to search them,
            or write an expression such as price * quantity
   u, r     undo or redo an answer
   s        show the sketch as a yes would leave it
   q        quit";
+
+const WAYS_ON: &str = "Answer `o` to search all the choices or to write an expression, `u` to go back to an \
+                       earlier answer, or `q` to edit the sketch.";
 
 /// Asks until the user has accepted a whole query, tells `confirmed`, and gives its SQL.
 pub fn converse(
@@ -80,7 +85,16 @@ impl Dialogue<'_> {
         for table in preview::of(question, &self.session, self.engine, output::width()) {
             say(&format!("\n{table}"));
         }
+        let contrast =
+            session::work(&mut self.session, "Comparing", |it, cancel| it.contrast(cancel));
+        contrast.ok().flatten().iter().for_each(|it| say(&format!("\n     {}", harmless(it))));
+        if let Some(doubt) = &question.doubt {
+            say(&format!("\n{}", queries.reword(&preview::candidates(doubt, output::width()))));
+        }
         output::raw("\n");
+        if question.doubt.as_ref().is_some_and(|doubt| doubt.is_spent) {
+            say(WAYS_ON);
+        }
         if let Some(line) =
             question.lines.iter().position(|it| matches!(it.claim, Claim::Value { .. }))
         {
@@ -90,7 +104,7 @@ impl Dialogue<'_> {
             ));
         }
         loop {
-            let options = "[y]es, [n]o, [o]ther choices, [u]ndo, [?] >";
+            let options = "[y]es, [n]o, [d]on't know, [o]ther choices, [u]ndo, [?] >";
             let answer = prompt(options, || self.input.answer(&mut self.session));
             let answer = answer.ok_or_else(|| {
                 Stop::no_query("the input ended before the last answer; --best asks nothing")
@@ -115,6 +129,13 @@ impl Dialogue<'_> {
         Ok(match (word.to_lowercase().as_str(), rest.trim()) {
             ("y" | "yes", "") => self.session.answer(true),
             ("n" | "no", "") => self.session.answer(false),
+            ("d" | "don" | "dont", "" | "know" | "'t know") => self.session.pass(),
+            ("", "0") => or_say(self.session.reject_candidates(), HELP),
+            ("", _) => {
+                let doubt = question.doubt.as_ref();
+                let candidate = doubt.zip(line).and_then(|(doubt, at)| doubt.candidates.get(at));
+                candidate.map_or_else(|| or_say(false, HELP), |it| self.choose(&it.alternative))
+            }
             ("n" | "no", _) => {
                 let lines = format!("The lines are numbered from 1 to {}.", question.lines.len());
                 or_say(line.is_some_and(|line| self.session.reject_line(line)), &lines)
@@ -186,16 +207,17 @@ impl Dialogue<'_> {
             items,
             takes_expression.then_some(take),
         );
-        let Some(chosen) = picked.map(|at| &choices[at]).or(typed.as_ref()) else {
-            return Ok(false);
-        };
+        Ok(picked.map(|at| &choices[at]).or(typed.as_ref()).is_some_and(|it| self.choose(it)))
+    }
+
+    fn choose(&mut self, chosen: &Alternative) -> bool {
         let (fits, label) = (self.session.choose(chosen), harmless(&chosen.label));
         say(&if fits {
             format!("Chose {label}.")
         } else {
             format!("{label} does not fit the answers so far.")
         });
-        Ok(fits)
+        fits
     }
 
     fn confirm(&self, question: &str) -> bool {

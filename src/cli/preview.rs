@@ -9,7 +9,7 @@ use super::progress;
 use crate::db::{Budget, ColumnId, RowCount, TableId, Test, Value};
 use crate::profile::Profile;
 use crate::sketch::Layout;
-use crate::synth::{Claim, Engine, Question, Session};
+use crate::synth::{Claim, Doubt, Engine, Question, Session};
 use crate::text::{grouped, harmless, rounded};
 
 const TABLES: usize = 4;
@@ -35,6 +35,26 @@ pub fn of(question: &Question, session: &Session, engine: &Engine, width: usize)
     let rows = result(sql, engine, width)
         .map_or_else(|| tables(question, session, engine, width), |rows| vec![rows]);
     [vec![text.join("\n")], rows].concat()
+}
+
+/// The candidates for a hole in doubt, a line each with some of its values.
+pub fn candidates(doubt: &Doubt, room: usize) -> String {
+    let labels = doubt.candidates.iter().map(|it| harmless(&it.alternative.label));
+    let widest = labels.clone().map(|label| width(&label)).max().unwrap_or(0);
+    let lines = doubt.candidates.iter().zip(labels).zip(1..).map(|((it, label), digit)| {
+        let values: Vec<_> = it.values.iter().map(|it| cut(&shown(it), CELL_WIDTH)).collect();
+        let (gap, values) = (" ".repeat(widest - width(&label)), values.join(" | "));
+        let comment = it.comment.as_ref().map_or(String::new(), |it| format!("  -- {it}"));
+        let line = format!("{MARGIN}[{digit}] {label}{gap}  {}", harmless(&(values + &comment)));
+        cut(line.trim_end(), room.max(widest + 20))
+    });
+    let heading =
+        format!("{MARGIN}Or say which is ??{}, or 0 for none of them:", harmless(&doubt.hole));
+    std::iter::once(heading).chain(lines).collect::<Vec<_>>().join("\n")
+}
+
+fn shown(value: &Value) -> String {
+    if let Value::Real(number) = value { rounded(*number) } else { value.to_string() }
 }
 
 fn result(sql: &str, engine: &Engine, room: usize) -> Option<String> {
@@ -117,10 +137,6 @@ fn aligned<'a>(columns: impl Iterator<Item = (String, Vec<&'a Value>)>, room: us
     let mut lines = Vec::new();
     for (index, (name, values)) in columns.enumerate() {
         lines.resize(values.len() + 1, MARGIN.to_owned());
-        let shown = |value: &Value| match value {
-            Value::Real(number) => rounded(*number),
-            _ => value.to_string(),
-        };
         let cells = std::iter::once(name).chain(values.into_iter().map(shown));
         let cells: Vec<_> = cells.map(|cell| cut(&harmless(&cell), CELL_WIDTH)).collect();
         let widest = cells.iter().map(|cell| width(cell)).max().unwrap_or(0);

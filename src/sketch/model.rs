@@ -181,6 +181,8 @@ pub struct Relation {
     pub has_having: bool,
     /// Its query only filters another: under `IN` or `EXISTS`, or after `EXCEPT` or `INTERSECT`.
     pub filters: bool,
+    /// Its query stands under `EXISTS`, so nothing reads its select list.
+    pub exists: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 //! From a sketch to its query. The modules are layers, each of which uses only those before it:
 //! `world`, `terms`, `query`, `answers`, `step`, `model`, `search`, `ask`, `details`, `check`, `view`,
-//! `solver`, `slips`, `session`, `engine`, `fit`.
+//! `solver`, `slips`, `contrast`, `session`, `engine`, `fit`.
 
 /// Lets ids index the vectors that hold one item for each.
 macro_rules! index_by {
@@ -26,6 +26,7 @@ macro_rules! index_by {
 mod answers;
 mod ask;
 mod check;
+mod contrast;
 mod details;
 mod engine;
 pub mod fit;

@@ -11,7 +11,7 @@ use super::query::{Context, Refinement};
 use super::search::offers;
 use super::slips::Check;
 use super::solver::{Error, Solver, State};
-use super::step::{Alternative, HoleView, Step};
+use super::step::{Alternative, HoleView, Question, Step};
 use super::terms::Claimed;
 use super::view::{typed, value_alternative};
 use crate::db::{Cancel, ColumnId, Test};
@@ -27,8 +27,8 @@ pub struct Session {
     undone: Vec<Answer>,
     /// The earlier question that `step` last put again, with the answers that led to it.
     check: Option<(Vec<Answer>, Check)>,
-    /// For each question put again, the answers before and after it.
-    checked: Vec<[Vec<Answer>; 2]>,
+    /// The answers before and after each reply that did more than add one, so that it is undone whole.
+    jumps: Vec<[Vec<Answer>; 2]>,
     /// The expressions that answers have named and that were not on offer.
     claimed: Vec<Claimed>,
 }
@@ -37,8 +37,8 @@ impl Session {
     pub(super) fn new(context: Context) -> Self {
         let evidence = context.world.settings.strategy.evidence();
         let solver = Solver::new(Arc::new(context), evidence);
-        let (answers, undone, check, checked, claimed) = Default::default();
-        Self { solver, answers, undone, check, checked, claimed }
+        let (answers, undone, check, jumps, claimed) = Default::default();
+        Self { solver, answers, undone, check, jumps, claimed }
     }
 
     /// Makes terms of the expressions that claims name, where they are not terms already.
@@ -128,7 +128,7 @@ impl Session {
         }
         let after = self.after(answer);
         let before = std::mem::replace(&mut self.answers, after);
-        self.checked.extend(is_check.then(|| [before, self.answers.clone()]));
+        self.jumps.extend(is_check.then(|| [before, self.answers.clone()]));
         true
     }
 
@@ -148,6 +148,24 @@ impl Session {
         let next = state.ledger.accepted.with(&state.asked, self.context());
         let claims = self.context().claims(&with_premises(&state.asked, line, &next));
         self.record(Some(Answer::new(false, claims)))
+    }
+
+    /// Rejects all the candidates that the current question shows for a hole in doubt.
+    pub(crate) fn reject_candidates(&mut self) -> bool {
+        let step = self.asking().filter(|_| self.open_check().is_none()).map(|state| &state.step);
+        let Some(Step::Question(Question { doubt: Some(doubt), .. })) = step else { return false };
+        let refusals = doubt.candidates.iter().map(|it| it.alternative.claims.clone());
+        let refusals = refusals.map(|claims| Answer::new(false, claims));
+        let after: Vec<_> = self.answers.iter().cloned().chain(refusals).collect();
+        let before = self.answers.clone();
+        self.restore(&after);
+        self.jumps.push([before, self.answers.clone()]);
+        true
+    }
+
+    /// What differs in the rows if the current question's join is made in its next likeliest way.
+    pub(crate) fn contrast(&self, cancel: &Cancel) -> Result<Option<String>, Error> {
+        Ok(self.asking().map(|state| state.contrast(cancel)).transpose()?.flatten())
     }
 
     /// Settles a hole outright, in place of whatever it was settled as before, or takes an offer.
@@ -186,7 +204,7 @@ impl Session {
 
     /// Takes back the last answer. False if there is none.
     pub fn undo(&mut self) -> bool {
-        if let Some([before, _]) = self.checked.pop_if(|[_, after]| *after == self.answers) {
+        if let Some([before, _]) = self.jumps.pop_if(|[_, after]| *after == self.answers) {
             (self.answers, self.undone) = (before, Vec::new());
             return true;
         }

@@ -114,6 +114,7 @@ fn asked_again(question: &Question, at: usize, answer: &Answer, is_stuck: bool) 
         title: format!("Once more: {}", question.title),
         note: Some(note),
         again: Some(at),
+        doubt: None,
         ..question.clone()
     }
 }

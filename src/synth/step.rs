@@ -1,5 +1,6 @@
 //! What a session shows its user, as plain data: a question, the finished query, or a dead end.
 
+use crate::db::Value;
 use crate::sketch::{HoleKind, Span};
 use crate::synth::answers::{Claim, TableRef};
 
@@ -41,6 +42,27 @@ pub struct Question {
     pub sql: Option<String>,
     /// The sketch as a yes would leave it.
     pub refined: Marked,
+    /// The hole that is most in doubt, if any is.
+    pub(crate) doubt: Option<Doubt>,
+}
+
+/// A column hole with no clear favourite.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Doubt {
+    pub hole: String,
+    /// The likeliest few ways to settle it.
+    pub candidates: Vec<Candidate>,
+    /// Nothing likely is left, so the user should hear of the other ways on.
+    pub is_spent: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Candidate {
+    pub alternative: Alternative,
+    /// A few of its values, first those that the sketch expects.
+    pub values: Vec<Value>,
+    /// What the database says of its column.
+    pub comment: Option<String>,
 }
 
 /// One new claim of a question.

@@ -10,4 +10,4 @@ pub use compound::{apart, parts};
 pub use likeness::{Kinship, abbreviates, kinship, kinship_given, share_root};
 pub use meaning::similarity;
 pub use spelling::{Spelling, month, truth, weekday};
-pub use split::{among, name_words, words};
+pub use split::{among, as_written, name_words, words};

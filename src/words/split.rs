@@ -2,6 +2,11 @@
 
 /// Splits a name at case changes, digits and punctuation into lower-case singular words.
 pub fn words(name: &str) -> Vec<String> {
+    as_written(name).into_iter().map(singular).collect()
+}
+
+/// The same words, with their endings.
+pub fn as_written(name: &str) -> Vec<String> {
     let letters: Vec<char> = name.chars().collect();
     let mut words = vec![String::new()];
     for (at, &letter) in letters.iter().enumerate() {
@@ -22,7 +27,7 @@ pub fn words(name: &str) -> Vec<String> {
             word.extend(letter.to_lowercase());
         }
     }
-    words.into_iter().filter(|word| !word.is_empty()).map(singular).collect()
+    words.into_iter().filter(|word| !word.is_empty()).collect()
 }
 
 /// The words of a hole's name that say anything of what is meant.

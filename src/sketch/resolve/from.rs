@@ -126,8 +126,13 @@ impl<'a> Resolver<'a> {
             FactorKind::Derived { query, lateral } => {
                 let outer = self.scopes[scope].setting;
                 let parent = if *lateral { Some(scope) } else { outer.parent };
-                let setting =
-                    Setting { parent, correlated: *lateral, later_branch: false, ..outer };
+                let setting = Setting {
+                    parent,
+                    correlated: *lateral,
+                    later_branch: false,
+                    exists: false,
+                    ..outer
+                };
                 let sides = self.query(query, setting, None)?;
                 (self.derive(sides[0], &factor.core)?, "")
             }

@@ -117,6 +117,8 @@ struct Setting {
     correlated: bool,
     /// It only filters another query.
     filters: bool,
+    /// It is all that stands under an `EXISTS`.
+    exists: bool,
     /// It is a later side of a set operation.
     later_branch: bool,
 }

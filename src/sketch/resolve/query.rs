@@ -38,7 +38,12 @@ impl<'a> Resolver<'a> {
                 recursive = None;
             }
             let filters = setting.filters || branch.filters;
-            let setting = Setting { filters, later_branch: !sides.is_empty(), ..setting };
+            let setting = Setting {
+                filters,
+                later_branch: !sides.is_empty(),
+                exists: setting.exists && simple,
+                ..setting
+            };
             let order = if simple { query.order.as_slice() } else { &[] };
             let added = match &branch.body {
                 Body::Select(select) => vec![self.select(select, order, setting)?],
@@ -188,6 +193,7 @@ impl<'a> Resolver<'a> {
             source.distinct |= select.distinct;
             source.filtered |= select.filter.is_some() || select.having.is_some();
             source.has_having |= select.having.is_some();
+            source.exists |= self.scopes[scope].setting.exists;
             source.filters |= self.scopes[scope].setting.filters;
         }
     }

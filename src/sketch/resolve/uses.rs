@@ -90,6 +90,7 @@ impl<'a> Resolver<'a> {
                 parent: Some(analysed.context.scope),
                 correlated: !under_in,
                 filters: under_in || under_exists,
+                exists: under_exists,
                 later_branch: false,
             };
             let sides = self.query(&expr.subqueries[query], setting, None)?;

@@ -1,7 +1,7 @@
 //! Replays answers: the claims accepted, as one refinement, and each set of claims refused.
 
 use super::claim::{Answer, Claim, Sorted};
-use crate::synth::query::{Context, Refinement};
+use crate::synth::query::{Context, Detail, Refinement};
 
 #[derive(Clone, Debug)]
 pub struct Ledger {
@@ -10,6 +10,8 @@ pub struct Ledger {
     pub refused: Vec<Refinement>,
     /// The same for the questions that the user could not answer.
     pub set_aside: Vec<Refinement>,
+    /// The details of those among them that asked about nothing else.
+    pub unsure_details: Vec<Detail>,
     /// Refusals since the last yes.
     pub streak: usize,
 }
@@ -17,7 +19,8 @@ pub struct Ledger {
 impl Ledger {
     pub fn replay(context: &Context, answers: &[Answer]) -> (Self, Sorted) {
         let accepted = Refinement::new(&context.sketch, context.graph());
-        let mut ledger = Self { accepted, refused: Vec::new(), set_aside: Vec::new(), streak: 0 };
+        let (refused, set_aside, unsure_details, streak) = Default::default();
+        let mut ledger = Self { accepted, refused, set_aside, unsure_details, streak };
         let mut sorted = Sorted::default();
         for answer in answers {
             let mut next = ledger.accepted.clone();
@@ -32,7 +35,12 @@ impl Ledger {
             match (sorted.file(answer, fit, misfit), answer.yes) {
                 (false, _) => {}
                 (true, true) => (ledger.accepted, ledger.streak) = (next, 0),
-                (true, false) if !answer.refuses() => ledger.set_aside.push(next),
+                (true, false) if !answer.refuses() => {
+                    if answer.claims.iter().all(Claim::is_detail) {
+                        ledger.unsure_details.extend(next.details.iter().cloned());
+                    }
+                    ledger.set_aside.push(next);
+                }
                 (true, false) => {
                     ledger.refused.push(next);
                     ledger.streak += 1;

@@ -7,10 +7,18 @@ use super::draft::{Draft, Item};
 use super::judge::Judge;
 use crate::synth::answers::{Assertion, Ledger};
 use crate::synth::model::Model;
+use crate::synth::query::Refinement;
 use crate::synth::search::Posterior;
 
 /// What reading one table or column of a refused question costs, in questions.
 const READING: f64 = 0.22;
+/// What it costs besides, in questions, to ask someone who has not seen the schema about tables
+/// alone, about joins alone, or about the number of tables, with no whole query to judge by.
+const ONLY_TABLES: f64 = 0.8;
+const ONLY_JOINS: f64 = 0.3;
+const SIZE: f64 = 0.4;
+/// The same for each time that the user could not answer it.
+const SET_ASIDE: f64 = 10.0;
 /// Completions whose claims are tried singly, and drafts that are then grown into bundles.
 const SINGLES_FROM: usize = 40;
 const GROWN: usize = 8;
@@ -52,6 +60,7 @@ impl Side {
 }
 
 struct Chooser<'a> {
+    ledger: &'a Ledger,
     posterior: &'a Posterior,
     unread: f64,
 }
@@ -71,8 +80,38 @@ impl Chooser<'_> {
         let [no, yes] = sides;
         let after_yes =
             if finishes { 0.0 } else { yes.work((self.unread - draft.reading as f64).max(1.0)) };
-        1.0 + yes.mass * after_yes
+        1.0 + self.difficulty(draft, finishes)
+            + yes.mass * after_yes
             + no.mass * (READING * draft.reading.max(1) as f64 + no.work(self.unread))
+    }
+
+    /// How much harder than usual a draft is to answer.
+    fn difficulty(&self, draft: &Draft, finishes: bool) -> f64 {
+        let has = |is_it: fn(&Item) -> bool| draft.items.iter().any(is_it);
+        let size =
+            if has(|it| matches!(it, Item::Complete(_) | Item::More(_))) { SIZE } else { 0.0 };
+        let own = if finishes {
+            0.0
+        } else if has(|it| matches!(it, Item::Fill(_))) {
+            size
+        } else if has(|it| matches!(it, Item::Edge(..))) {
+            size + ONLY_JOINS
+        } else {
+            size + ONLY_TABLES
+        };
+        if self.ledger.set_aside.is_empty() {
+            return own;
+        }
+        // The rows of a whole query may settle what the user could not tell of a part of it.
+        let (accepted, graph) = (draft.accepted, draft.context.graph());
+        let asked = accepted.with(&draft.assertions(), draft.context);
+        let repeated = self.ledger.set_aside.iter().filter(|&earlier| {
+            let earlier = Refinement { details: Vec::new(), ..earlier.clone() };
+            asked.implies(&earlier, graph)
+                && !accepted.implies(&earlier, graph)
+                && (!finishes || earlier.implies(&asked, graph))
+        });
+        own + SET_ASIDE * repeated.count() as f64
     }
 
     fn rough<'a>(&self, judge: &mut Judge, draft: Draft<'a>) -> (f64, Draft<'a>) {
@@ -104,7 +143,7 @@ pub fn choose(model: &Model, ledger: &Ledger, posterior: &Posterior) -> Vec<Asse
     let likeliest = posterior.completions.iter().take(SINGLES_FROM);
     let blanks: Vec<Draft> = likeliest.map(|completion| judge.blank(completion)).collect();
     let Some(whole) = blanks.first().map(|blank| blank.clone().whole()) else { return Vec::new() };
-    let chooser = Chooser { posterior, unread: whole.reading as f64 };
+    let chooser = Chooser { ledger, posterior, unread: whole.reading as f64 };
     let mut seen = HashSet::new();
     let singles = blanks
         .iter()

@@ -14,6 +14,7 @@ pub use draft::Draft;
 
 use crate::synth::answers::{Assertion, Ledger};
 use crate::synth::model::{AllEvidence, Evidence, Model};
+use crate::synth::query::Completion;
 use crate::synth::search::{Posterior, Space};
 use crate::synth::world::Strategy;
 
@@ -34,10 +35,18 @@ pub fn next(
     space: &Space,
 ) -> Vec<Assertion> {
     let Some(likeliest) = posterior.completions.first() else { return Vec::new() };
-    let blank = Draft::new(model, &ledger.accepted, likeliest);
+    let blank = |completion| Draft::new(model, &ledger.accepted, completion);
     // Values exclude each other and nothing else, so they are best asked likeliest first.
-    if blank.open().is_empty() || !likeliest.values.is_empty() {
-        return blank.whole().assertions();
+    if let Some(offer) = likeliest.values.first() {
+        let times_set_aside = |it: &&Completion| {
+            let about_it = ledger.set_aside.iter().filter(|own| own.values[offer.hole].is_some());
+            about_it.filter(|own| it.satisfies(own, model.graph())).count()
+        };
+        let next = posterior.completions.iter().min_by_key(times_set_aside);
+        return blank(next.unwrap_or(likeliest)).whole().assertions();
+    }
+    if blank(likeliest).open().is_empty() {
+        return Vec::new();
     }
     match model.world.settings.strategy {
         Strategy::Default => bundle::choose(model, ledger, posterior),

@@ -3,7 +3,7 @@
 use super::draft::{Draft, Item};
 use crate::sketch::{HoleId, SourceId};
 use crate::synth::answers::Assertion;
-use crate::synth::query::{Aliased, Edge, Place};
+use crate::synth::query::{Aliased, Edge, Place, names_a_role};
 
 impl Draft<'_> {
     /// Tables and joins come first, then sizes, then terms and values.
@@ -41,7 +41,12 @@ impl Writer<'_> {
             let taken = self.aliases.iter().zip(trees).flat_map(|(aliases, tree)| {
                 aliases.iter().map(|(node, alias)| (tree.tables[*node], alias))
             });
-            let alias = self.draft.context.fresh_alias(table, taken);
+            let Draft { context, completion, .. } = self.draft;
+            let mut named = self.aliases[source].iter();
+            let is_first = named
+                .all(|(other, alias)| trees[source].tables[*other] != table || names_a_role(alias));
+            let roles = context.role_aliases(completion, source, node, is_first);
+            let alias = context.fresh_alias(table, roles, taken);
             self.aliases[source].push((node, alias.clone()));
             alias
         });

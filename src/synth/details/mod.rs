@@ -16,6 +16,7 @@ use std::collections::HashMap;
 use std::slice;
 use std::sync::{Arc, Mutex};
 
+pub use effect::Outcome;
 pub use query::Proposal;
 pub use spellings::{Constant, constants, respellings};
 
@@ -24,7 +25,7 @@ use super::ask::PATIENCE;
 use super::model::Model;
 use super::query::{Detail, Refinement};
 use crate::db::{self, Cancel};
-use effect::{Effect, Outcome};
+use effect::Effect;
 use query::Query;
 
 /// The least chance of a respelling, and of a change, that is folded into another question.
@@ -59,6 +60,11 @@ impl Proposer<'_> {
         self.ledger.refused.iter().any(|refusal| query.implies(refusal, self.model.graph()))
     }
 
+    /// Whether the user could not answer for a detail once all else had been accepted.
+    pub fn is_set_aside(&self, proposal: &Proposal) -> bool {
+        self.ledger.unsure_details.contains(&proposal.detail)
+    }
+
     /// For each constant that is not in its column, the likeliest spelling not yet refused.
     fn spellings(&self, query: &Refinement) -> db::Result<Vec<Proposal>> {
         let mut found = Vec::new();
@@ -78,6 +84,11 @@ impl Proposer<'_> {
             return Ok(false);
         };
         Ok(matches!(*self.run(sql, QUICK)?, Outcome::Rows(_, Some(_))))
+    }
+
+    /// What a finished query gives, if that can be found out quickly.
+    pub fn outcome(&self, query: &Refinement) -> db::Result<Arc<Outcome>> {
+        self.run(self.model.sql(query).text, QUICK)
     }
 
     /// The changes that the data suggests for a finished query, unchecked, in the order to apply them.
@@ -142,6 +153,8 @@ impl Proposer<'_> {
             let changes = self.changes(&with(query, &pending), ASKED, QUICK, true)?;
             pending.extend(changes.into_iter().filter(|it| it.is_possible));
         }
+        // What the user could not answer is left to the review, which warns of it or offers it.
+        pending.retain(|it| !self.is_set_aside(it));
         Ok(pending)
     }
 

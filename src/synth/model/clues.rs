@@ -249,6 +249,12 @@ impl Clue {
         }
     }
 
+    /// Whether it speaks of text that the term holds, in some spelling.
+    pub fn is_found(&self, term: TermId) -> bool {
+        matches!(&self.want, Want::Present(it)
+            if !it.is_for_number() && (it.exact[term].hits > 0 || it.alike.contains_key(&term)))
+    }
+
     /// Whether reading more of the data could change what is known.
     pub fn is_partial(&self, terms: &Terms) -> bool {
         matches!(&self.want, Want::Present(it) if terms.ids().any(|term| it.is_undecided(terms, term)))

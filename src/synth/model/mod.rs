@@ -23,7 +23,7 @@ pub use contents::quoted;
 pub use placement::{Seat, Shape};
 
 use crate::db::{self, Cancel};
-use crate::sketch::{Constraint, HoleId, HoleKind, SourceId};
+use crate::sketch::{Constraint, HoleId, HoleKind, SourceId, Use};
 use crate::synth::query::{Context, Fill, filled};
 use crate::synth::terms::TermId;
 use crate::synth::world::{Key, KeyId};
@@ -31,6 +31,11 @@ use names::Name;
 use role::Role;
 use signal::{Signal, Tally, Weights};
 use ties::Tie;
+
+/// The score of a term that is not worth asking about, since another gives the same rows.
+const SAME_ANSWER: f64 = -20.0;
+/// The share of a hole's name that a term must explain to be worth a look.
+const PLAUSIBLE: f64 = 0.3;
 
 /// Every signal of the default strategy.
 pub fn signals() -> Vec<Signal> {
@@ -206,7 +211,37 @@ impl Model {
             }
             self.weights.score(|tally| self.term_signals(hole, term, tally))
         };
-        self.terms.ids().filter(|_| about.kind == HoleKind::Column).map(score).collect()
+        let mut scores: Vec<f64> =
+            self.terms.ids().filter(|_| about.kind == HoleKind::Column).map(score).collect();
+        for table in self.schema().table_ids().filter(|_| self.is_unread(hole)) {
+            let terms = self.terms.of_table(table).iter().copied();
+            let plain = terms.clone().filter(|&it| self.terms.plain(it).is_some());
+            let best = plain.rev().max_by(|&a, &b| scores[a].total_cmp(&scores[b]));
+            terms.filter(|&it| Some(it) != best).for_each(|it| scores[it] += SAME_ANSWER);
+        }
+        scores
+    }
+
+    /// Whether a hole is only in the select list of an `EXISTS`, where one column is as good as another.
+    pub fn is_unread(&self, hole: HoleId) -> bool {
+        let about = &self.sketch.holes[hole];
+        let own = &about.sources[..about.own_sources];
+        about.named.is_none()
+            && !own.is_empty()
+            && own.iter().all(|&it| self.sketch.sources[it].exists)
+            && about.spans.len() == about.uses.len()
+            && about.uses.iter().all(|it| matches!(it, Use::Selected { .. }))
+    }
+
+    /// Whether anything in the sketch points to a term: the hole's name, a constant or a hint.
+    /// Where the sketch says nothing of the hole, any term will do.
+    pub fn is_plausible(&self, hole: HoleId, term: TermId) -> bool {
+        let (name, scored) = (&self.names[hole], self.terms.scored_as(hole, term));
+        let habit = self.weights.notes(|tally| self.habit_signals(hole, term, tally));
+        name.is_blank()
+            || name.explained_by_term(&self.terms, hole, term) >= PLAUSIBLE
+            || self.clues[hole].iter().any(|clue| clue.is_found(scored))
+            || habit.signals.iter().any(|it| it.0 == habits::TERM_CALLED && it.1 >= PLAUSIBLE)
     }
 
     fn term_signals(&self, hole: HoleId, term: TermId, tally: &mut Tally) {

@@ -137,12 +137,14 @@ impl Role {
         tally.add(JOIN_KEY, if self.joins { key } else { 0.0 });
         tally.add(BLANK, if summary.kind == Kind::Blob { 1.0 } else { nulls * nulls });
         tally.say(|| match summary.kind {
-            _ if self.joins && key >= LIKELY => Some("a key"),
-            _ if traits.label && !self.measured => Some("a name or title"),
-            kind if self.measured && kind.is_number() && key < LIKELY => {
-                Some("a number that is no key")
+            _ if self.joins && key >= LIKELY => Some("a key".to_owned()),
+            _ if traits.label && !self.measured => {
+                Some(format!("what each {} is called", world.noun(table)))
             }
-            Kind::Date if self.measured || self.date => Some("it holds dates"),
+            kind if self.measured && kind.is_number() && key < LIKELY => {
+                Some("it holds amounts".to_owned())
+            }
+            Kind::Date if self.measured || self.date => Some("it holds dates".to_owned()),
             _ => None,
         });
         if self.joins && self.selected.is_none() {

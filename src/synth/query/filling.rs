@@ -1,4 +1,4 @@
-//! Writes a refinement into its sketch, choosing an alias for each use of a table.
+//! Writes a refinement into its sketch.
 
 use super::change::Detail;
 use super::context::Context;
@@ -7,39 +7,7 @@ use crate::db::TableId;
 use crate::sketch::{ColumnFill, Filling, JoinFill, Rendered, TableUse, TermFill};
 use crate::synth::terms::TermKind;
 
-/// The first `count` letters that are plain enough for an alias.
-fn letters(text: impl Iterator<Item = char>, count: usize) -> String {
-    text.filter(char::is_ascii_lowercase).take(count).collect()
-}
-
 impl Context {
-    /// A short alias that is no keyword, no table's name and no other use's: the table's initials
-    /// or first letters, or for a further use of a table its first alias with a number.
-    pub fn fresh_alias<'a>(
-        &self,
-        table: TableId,
-        taken: impl Iterator<Item = (TableId, &'a String)> + Clone,
-    ) -> String {
-        let words = &self.world.table_words[table];
-        let initials = letters(words.iter().filter_map(|word| word.chars().next()), 3);
-        let start = |count| letters(words.concat().chars(), count);
-        let plain = match taken.clone().find(|(of, alias)| *of == table && alias.len() <= 3) {
-            Some((_, earlier)) => vec![earlier.to_lowercase()],
-            None if initials.is_empty() => vec!["t".to_owned()],
-            None => vec![initials, start(2), start(3)],
-        };
-        let stem = Some(letters(plain[0].chars(), 3)).filter(|stem| !stem.is_empty());
-        let stem = stem.unwrap_or_else(|| "t".to_owned());
-        let is_free = |alias: &String| {
-            taken.clone().all(|(_, other)| other != alias)
-                && !self.sketch.reserved.contains(alias)
-                && !self.schema().tables.iter().any(|it| it.bare_name.eq_ignore_ascii_case(alias))
-                && self.world.catalog.dialect.quote(alias) == *alias
-        };
-        let numbered = (2..).map(|number| format!("{stem}{number}"));
-        plain.into_iter().chain(numbered).find(is_free).unwrap_or(stem)
-    }
-
     /// The SQL of a refinement that leaves no hole open.
     pub fn sql(&self, refinement: &Refinement) -> Rendered {
         self.sketch.to_sql(&self.filling(refinement), &self.world.catalog)
@@ -61,7 +29,8 @@ impl Context {
             let parts = refinement.parts.iter();
             let claimed = parts.flat_map(|it| it.tree.tables.iter().copied().zip(&it.aliases));
             let in_use = claimed.chain(taken.iter().map(|(table, alias)| (*table, alias)));
-            let alias = if clashes { self.fresh_alias(table, in_use) } else { wanted.clone() };
+            let alias =
+                if clashes { self.fresh_alias(table, Vec::new(), in_use) } else { wanted.clone() };
             taken.push((table, alias.clone()));
             TableUse { table: table.0, alias }
         };

@@ -49,7 +49,7 @@ impl Presenter<'_> {
         if self.model.sketch.sources[fill.source()].hole.is_some() { fill.unplaced() } else { fill }
     }
 
-    fn fill_groups(&self, hole: HoleId) -> Vec<(f64, Fill)> {
+    pub(super) fn fill_groups(&self, hole: HoleId) -> Vec<(f64, Fill)> {
         let plain = |completion: &Completion| completion.fills[hole].map(|fill| self.plain(fill));
         let groups = groups(self.posterior, plain).into_iter();
         groups.filter_map(|(chance, completion)| Some((chance, plain(completion)?))).collect()
@@ -87,7 +87,7 @@ impl Presenter<'_> {
 
     /// Every term that the hole can see and that has not been refused, however unlikely.
     pub fn term_alternatives(&self, hole: HoleId) -> Vec<Alternative> {
-        let (model, accepted) = (self.model, &self.ledger.accepted);
+        let model = self.model;
         let (sources, mut ranked) = (&model.sketch.holes[hole].sources, self.fill_groups(hole));
         let mut others: Vec<Fill> = sources.iter().flat_map(|&it| self.visible(it)).collect();
         others.retain(|&fill| {
@@ -97,25 +97,26 @@ impl Presenter<'_> {
         });
         others.sort_by(|&a, &b| model.fill_score(hole, b).total_cmp(&model.fill_score(hole, a)));
         ranked.extend(others.into_iter().map(|fill| (0.0, fill)));
-        let alternative = |(chance, fill): (f64, Fill)| {
-            let (source, assertion) = (fill.source(), accepted.assert_fill(hole, fill));
-            let home = match (
-                model.sketch.source_name(source),
-                &model.sketch.sources[source].pinned[..],
-            ) {
-                (Some(name), _) if sources.len() > 1 => format!(" in ??{name}"),
-                (None, [table, ..]) if sources.len() > 1 => format!(" in {}", table.alias),
+        ranked.into_iter().map(|(chance, fill)| self.fill_alternative(hole, chance, fill)).collect()
+    }
+
+    pub(super) fn fill_alternative(&self, hole: HoleId, chance: f64, fill: Fill) -> Alternative {
+        let (model, accepted) = (self.model, &self.ledger.accepted);
+        let (source, assertion) = (fill.source(), accepted.assert_fill(hole, fill));
+        let sees_several = model.sketch.holes[hole].sources.len() > 1;
+        let home =
+            match (model.sketch.source_name(source), &model.sketch.sources[source].pinned[..]) {
+                (Some(name), _) if sees_several => format!(" in ??{name}"),
+                (None, [table, ..]) if sees_several => format!(" in {}", table.alias),
                 _ => String::new(),
             };
-            Alternative {
-                label: self.fill_label(fill) + &home,
-                reason: wording::reason(model, self.posterior, &assertion, accepted),
-                chance,
-                claims: vec![model.claim(&assertion)],
-                join: None,
-            }
-        };
-        ranked.into_iter().map(alternative).collect()
+        Alternative {
+            label: self.fill_label(fill) + &home,
+            reason: wording::reason(model, self.posterior, &assertion, accepted),
+            chance,
+            claims: vec![model.claim(&assertion)],
+            join: None,
+        }
     }
 
     fn visible(&self, source: SourceId) -> Vec<Fill> {

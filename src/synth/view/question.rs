@@ -45,9 +45,12 @@ impl Presenter<'_> {
             },
             chance: chance(&accepted.with(&with_premises(assertions, at, &next), model)),
         };
+        let doubt = self.doubt(assertions);
+        let spent = doubt.as_ref().filter(|doubt| doubt.is_spent);
         Question {
             title: wording::title(&claims, last),
-            note: None,
+            note: spent.map(|doubt| format!("Nothing likely is left for ??{}.", doubt.hole)),
+            doubt,
             again: None,
             lines: claims.iter().enumerate().map(line).collect(),
             chance: chance(&next),

@@ -1,23 +1,34 @@
 //! The words of a question: its title, and each line's text and reason.
 
+use super::example::meaning;
 use crate::db::TableId;
 use crate::sketch::{HoleId, HoleKind, SourceId};
 use crate::synth::answers::{Assertion, Claim};
 use crate::synth::model::Model;
-use crate::synth::query::{Aliased, Context, Fill, Refinement};
+use crate::synth::query::{Aliased, Context, Fill, Part, Refinement, names_a_role};
 use crate::synth::search::Posterior;
 use crate::synth::world::KeyId;
 
-/// The claim in words. A table that is used twice goes by its alias.
-pub fn text(context: &Context, assertion: &Assertion, next: &Refinement) -> String {
+/// The claim in words. A table that is used twice goes by its role, or else by its alias.
+pub fn text(context: &Model, assertion: &Assertion, next: &Refinement) -> String {
     let (sketch, claim) = (&context.sketch, context.claim(assertion));
     let hole = sketch.holes.iter().find(|hole| hole.name == claim.hole());
     let tell_apart = |table: &mut String, alias: &str| {
         let id = context.schema().table_named(table);
-        let uses = next.parts.iter().map(|part| id.map_or(0, |id| part.tree.uses(id)));
+        let aliases = |part: &'_ Part| -> Vec<String> {
+            let nodes = id.into_iter().flat_map(|id| part.tree.nodes_of(id));
+            nodes.map(|node| part.aliases[node].clone()).collect()
+        };
         let sees_several = hole.is_some_and(|hole| hole.sources.len() > 1);
-        let uses = if sees_several { uses.sum() } else { uses.max().unwrap_or(0) };
-        if uses > 1 && table != alias {
+        let uses = next.parts.iter().map(aliases);
+        let rivals = uses.filter(|all| sees_several || all.iter().any(|own| own == alias));
+        let rivals: Vec<_> = rivals.flatten().filter(|own| own != alias).collect();
+        if rivals.is_empty() || table == alias {
+            return;
+        }
+        if names_a_role(alias) {
+            *table = alias.to_owned();
+        } else if !rivals.iter().all(|it| names_a_role(it) && it != table) {
             *table = format!("{table}({alias})");
         }
     };
@@ -39,13 +50,29 @@ pub fn text(context: &Context, assertion: &Assertion, next: &Refinement) -> Stri
         }
         _ => {}
     }
+    if let (&Assertion::Fill { hole, .. }, Claim::Column { hole: name, table, .. }) =
+        (assertion, &shown)
+        && context.is_unread(hole)
+    {
+        return format!("??{name} is any row of {table}");
+    }
     let several_joins = sketch.holes_of(HoleKind::Table).count() > 1;
+    // A role is not a table's name, so the line that brings it in says which table it is.
+    let tables = |claim: &Claim| match claim {
+        Claim::Table { table, .. } => vec![table.table.clone()],
+        Claim::Join { left, right, .. } => vec![left.table.clone(), right.table.clone()],
+        _ => Vec::new(),
+    };
+    let renamed = tables(&shown).into_iter().zip(tables(&claim));
+    let roles = renamed.filter(|(shown, table)| !shown.starts_with(table.as_str()));
+    let roles: String = roles.map(|(role, table)| format!(", with {table} as {role}")).collect();
+    let shown = format!("{shown}{roles}");
     match hole {
         Some(hole) if hole.kind == HoleKind::Table && several_joins => {
             format!("??{} {shown}", hole.name)
         }
-        Some(hole) if hole.named.is_some() => shown.to_string().trim_start_matches("??").to_owned(),
-        _ => shown.to_string(),
+        Some(hole) if hole.named.is_some() => shown.trim_start_matches("??").to_owned(),
+        _ => shown,
     }
 }
 
@@ -59,7 +86,9 @@ pub fn reason(
     match assertion {
         Assertion::Table(source, used) => table_reason(model, *source, used.table, next),
         Assertion::Join(_, ends, keys) => join_reason(model, ends, *keys),
-        Assertion::Size { complete: true, .. } => "no other table is called for".to_owned(),
+        Assertion::Size { complete: true, .. } => {
+            "everything in the sketch is found in these".to_owned()
+        }
         Assertion::Size { .. } => "some likely columns or links lie outside these".to_owned(),
         Assertion::Fill { hole, fill, .. } => match *fill {
             Fill::Term { term, .. } => model.reason(*hole, term, &next.fills),
@@ -101,22 +130,16 @@ fn join_reason(
     let is_declared =
         |keys: &[Option<KeyId>; 2]| keys.contains(&None) && graph.inferred(*keys).is_none();
     let seen = keys.iter().flatten().find_map(|key| context.world.habits.keys.get(key));
-    if let Some(seen) = seen {
-        return format!("as in {}", seen.origin);
-    }
-    match (
-        graph.inferred(keys),
-        keys,
-        graph.ways(left.table, right.table).filter(is_declared).count(),
-    ) {
-        (Some(evidence), ..) => format!("inferred: {evidence}"),
-        (None, [Some(key), Some(_)], _) => {
-            format!("both refer to {}", context.schema().table(graph.key(key).parent_table).name)
+    let declared = graph.ways(left.table, right.table).filter(is_declared).count();
+    let basis = match (seen, graph.inferred(keys)) {
+        (Some(seen), _) => Some(format!("as in {}", seen.origin)),
+        (None, Some(evidence)) => Some(format!("inferred: {evidence}")),
+        (None, None) if declared > 1 && left.table != right.table => {
+            Some(format!("one of {declared} keys between these tables"))
         }
-        (None, ..) if left.table == right.table => "a key from the table to itself".to_owned(),
-        (None, _, 1) => "the only key between these tables".to_owned(),
-        (None, _, keys) => format!("one of {keys} keys between these tables"),
-    }
+        (None, None) => None,
+    };
+    meaning(&context.world, keys).into_iter().chain(basis).collect::<Vec<_>>().join("; ")
 }
 
 pub fn title(claims: &[Claim], last: bool) -> String {
@@ -143,15 +166,20 @@ pub fn title(claims: &[Claim], last: bool) -> String {
         [Claim::Term { hole, .. }] | [Claim::Table { .. }, Claim::Term { hole, .. }] => {
             format!("Is this what you mean by ??{hole}?")
         }
-        [Claim::Table { table, .. }] => format!("Does your query need the table {}?", table.table),
+        [Claim::Table { table, .. }] => {
+            format!("Does your question involve rows like these, of {}?", table.table)
+        }
         [Claim::Table { table, .. }, Claim::Size { complete: true, .. }] => {
-            format!("Is {} the only table needed?", table.table)
+            format!("Do the rows of {} hold all that you need?", table.table)
         }
         [Claim::Table { table, .. }, Claim::Size { .. }] => {
             format!("Does your query join {} to other tables?", table.table)
         }
+        [Claim::Join { left, right, .. }] if left.table == right.table => {
+            format!("Is this the link that you mean between two rows of {}?", left.table)
+        }
         [Claim::Join { left, right, .. }] => {
-            format!("Is this how {} connects to {}?", left.table, right.table)
+            format!("Is this the link that you mean between {} and {}?", left.table, right.table)
         }
         [Claim::Size { complete: true, .. }] => "Are these all the tables needed?".to_owned(),
         [Claim::Size { .. }] => "Does your query need more tables than these?".to_owned(),
@@ -159,7 +187,7 @@ pub fn title(claims: &[Claim], last: bool) -> String {
         _ if claims.iter().all(|claim| matches!(claim, Claim::Table { .. })) => {
             "Does your query need all of these tables?".to_owned()
         }
-        _ if !claims.iter().any(is_column) => "Is this how the tables connect?".to_owned(),
+        _ if !claims.iter().any(is_column) => "Are these the links that you mean?".to_owned(),
         _ => "Is all of this right?".to_owned(),
     }
 }

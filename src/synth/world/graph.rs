@@ -27,7 +27,7 @@ pub struct Key {
     pub one_to_one: bool,
     /// It is no key, but two columns whose values meet, and the parent's may repeat too.
     last_resort: bool,
-    parent_repeats: bool,
+    pub parent_repeats: bool,
     /// The share of the child's rows that refer to anything.
     pub filled: f64,
     /// Which sampled rows those are, a bit each.

@@ -4,6 +4,7 @@
 mod graph;
 mod habits;
 mod lessons;
+mod roles;
 mod settings;
 mod traits;
 

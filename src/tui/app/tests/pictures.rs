@@ -72,6 +72,7 @@ fn question() -> Question {
         "SELECT a.title\nFROM album a JOIN band b ON a.band_id = b.id\nWHERE b.name = 'Frost'";
     Question {
         note: None,
+        doubt: None,
         again: None,
         terms: Vec::new(),
         sql: None,
