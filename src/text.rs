@@ -19,6 +19,11 @@ pub fn harmless(text: &str) -> Cow<'_, str> {
     Cow::Owned(text.chars().map(shown).collect())
 }
 
+/// The text, cut short with an ellipsis if it has more than so many letters.
+pub fn shortened(text: &str, letters: usize) -> String {
+    text.char_indices().nth(letters).map_or(text.to_owned(), |(at, _)| format!("{}…", &text[..at]))
+}
+
 /// A count with commas between its thousands.
 pub fn grouped(count: u64) -> String {
     match count {

@@ -9,9 +9,6 @@ use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 use super::output::Stop;
 use crate::{db, export, synth};
 
-/// The `SOURCE` that means the built-in database.
-const DEMO: &str = ":demo:";
-
 const EXAMPLES: &str = "\
 Examples:
   icicle                              Try the demo database and its example sketches
@@ -40,7 +37,8 @@ Exit status: 0 done, 1 no query, 2 bad input.";
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Option<Command>,
-    /// A SQLite file, a CSV or TSV file or a folder of them, or a postgres:// URL [default: the demo]
+    /// A SQLite file, a CSV or TSV file or a folder of them, a postgres:// URL, or a name from the
+    /// configuration [default: the demo]
     #[arg(value_hint = ValueHint::AnyPath)]
     pub source: Option<OsString>,
     /// Start on this sketch at once
@@ -95,7 +93,8 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Solve {
-    /// A SQLite file, a CSV or TSV file or a folder of them, a postgres:// URL, or :demo:
+    /// A SQLite file, a CSV or TSV file or a folder of them, a postgres:// URL, a name from the
+    /// configuration, or :demo:
     #[arg(value_hint = ValueHint::AnyPath)]
     pub source: OsString,
     /// A SELECT with holes, such as "SELECT ??name WHERE ??year = 2010"
@@ -149,10 +148,6 @@ fn second_argument(text: &str) -> Result<String, &'static str> {
                     and use --file for a sketch in a file");
     }
     sketch(text)
-}
-
-pub fn source(argument: Option<&OsString>) -> db::Source {
-    argument.filter(|&argument| argument != DEMO).map_or(db::Source::Demo, db::Source::parse)
 }
 
 impl Settings {

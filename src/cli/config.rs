@@ -8,6 +8,8 @@ use serde::Deserialize;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue, Deserializer};
 
+use super::sources::Sources;
+use crate::paths::expanded;
 use crate::store::Work;
 use crate::text::harmless;
 use crate::{db, export, learn, synth, tui};
@@ -16,7 +18,7 @@ const DEFAULTS: &str = include_str!("../../config/default.toml");
 const VERSION: u32 = 1;
 const MAX_BYTES: u64 = 1 << 20;
 /// The keys whose value is one of a few words, which may be written in any case.
-const ENUMERATED: [&str; 4] = ["theme", "strategy", "dates", "escapes"];
+const ENUMERATED: [&str; 5] = ["theme", "editing", "strategy", "dates", "escapes"];
 
 /// Every setting, one field for each table of the file.
 #[derive(Clone, Debug, Deserialize)]
@@ -24,6 +26,7 @@ const ENUMERATED: [&str; 4] = ["theme", "strategy", "dates", "escapes"];
 pub struct Config {
     #[serde(rename = "version")]
     _version: u32,
+    pub sources: Sources,
     pub engine: synth::Settings,
     pub learning: learn::Options,
     pub data: db::Options,
@@ -36,8 +39,16 @@ pub struct Config {
 impl Config {
     /// What the app needs to open `source`, and to start on `work` at once if there is one.
     pub fn launch(self, source: db::Source, work: Option<Work>) -> tui::Launch {
-        let Self { engine, learning, data, export, app, keys, theme, .. } = self;
-        tui::Launch { source, work, engine, learning, data, export, app, keys, theme }
+        let Self { sources, engine, learning, data, export, app, keys, theme, .. } = self;
+        let named = sources.into_list();
+        tui::Launch { source, named, work, engine, learning, data, export, app, keys, theme }
+    }
+
+    /// Takes the paths in it to start in this folder.
+    fn anchored(mut self, folder: &Path) -> Self {
+        self.sources.anchor(folder);
+        self.learning.queries.iter_mut().for_each(|path| *path = folder.join(expanded(&path)));
+        self
     }
 }
 
@@ -46,7 +57,10 @@ pub fn load(path: Option<&Path>) -> Result<Config, String> {
     let Some(file) = path.map(Path::to_path_buf).or_else(usual_place) else { return parse("") };
     let name = harmless(&file.to_string_lossy()).into_owned();
     match read(&file) {
-        Ok(text) => parse(&text).map_err(|mistake| format!("{name}, {mistake}")),
+        Ok(text) => match parse(&text) {
+            Ok(config) => Ok(config.anchored(file.parent().unwrap_or(&file))),
+            Err(mistake) => Err(format!("{name}, {mistake}")),
+        },
         Err(error)
             if path.is_none()
                 && matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) =>
@@ -132,7 +146,7 @@ fn check_encoding(own: &DeTable, text: &str) -> Result<(), String> {
 fn lower_case_words(table: &mut DeTable) {
     for (key, value) in table.iter_mut() {
         match value.get_mut() {
-            DeValue::Table(inner) => lower_case_words(inner),
+            DeValue::Table(inner) if key.get_ref() != "sources" => lower_case_words(inner),
             DeValue::String(word) if ENUMERATED.contains(&key.get_ref().as_ref()) => {
                 word.to_mut().make_ascii_lowercase();
             }
@@ -217,6 +231,7 @@ mod tests {
             ("[keys]\n\naccept = ['y', 'ctrl+yes']", "line 3, `keys.accept`: `ctrl+yes` is not"),
             ("[keys]\nacept = 'y'", "line 2, `keys.acept`: no command is called `acept`; did"),
             ("[theme.dark]\ntext = 'rouge'", "line 2, `theme.dark.text`: `rouge` is not a colour"),
+            ("[sources]\nshop = 'postgres://a:b@c/d'", "line 2, `sources.shop`: a password is not"),
             ("app.theme = 'pink'", "line 1, `app.theme`: unknown variant"),
             ("version = '1'", "line 1, `version`: a version is a whole number"),
             ("new = 1\nversion = 2", "line 2, `version`: this Icicle reads version 1"),

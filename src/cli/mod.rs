@@ -15,6 +15,7 @@ mod preview;
 mod progress;
 mod session;
 mod solve;
+mod sources;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -65,12 +66,14 @@ fn run(arguments: Arguments) -> Result<(), Stop> {
         }
         Some(Command::Man) => man_page(),
         None if is_about_lessons => {
-            learned::run(&args::source(source.as_ref()), forget.as_deref(), &configure()?)
+            let config = configure()?;
+            learned::run(&config.sources.find(source.as_ref())?, forget.as_deref(), &config)
         }
         None => {
             let work = read_work(sketch, file.as_deref())?;
-            let launch = configure()?.launch(args::source(source.as_ref()), work);
-            match tui::run(launch).map_err(Stop::bad_input)? {
+            let config = configure()?;
+            let source = config.sources.find(source.as_ref())?;
+            match tui::run(config.launch(source, work)).map_err(Stop::bad_input)? {
                 Some(sql) => output::sql(&sql),
                 None => Err(Stop::NoQuery(None)),
             }

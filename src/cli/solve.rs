@@ -3,7 +3,7 @@
 
 use std::io::IsTerminal;
 
-use super::args::{self, Solve};
+use super::args::Solve;
 use super::config::Config;
 use super::interrupt::cancellable;
 use super::opening::open;
@@ -22,7 +22,7 @@ pub fn run(solve: &Solve, mut config: Config) -> Result<(), Stop> {
         return Err(Stop::bad_input("the sketch is a URL; write: icicle solve SOURCE SKETCH"));
     }
     let work = read_work(solve.sketch.clone(), solve.file.as_deref())?.unwrap_or_default();
-    let source = args::source(Some(&solve.source));
+    let source = config.sources.find(Some(&solve.source))?;
     config.engine.columns_only = solve.json && solve.protocol == 1;
     let (engine, _) = open(&source, &config, solve.remember)?;
     let confirmed = |session: &Session, sql: &str| {

@@ -10,21 +10,24 @@ mod postgres;
 mod probe;
 mod schema;
 mod server;
+mod source;
 mod sqlite;
 mod truth;
+mod url;
 mod value;
 
 use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 pub use cancel::Cancel;
 #[cfg(any(test, fuzzing))]
 pub use csv::fuzz::import_text;
 pub use options::Options;
-pub use page::first_rows;
+pub use page::{first_rows, page_of_some};
 pub use probe::{Comparison, Probe, Probed, Test};
 pub use schema::{ColumnId, Equality, ForeignKey, Origin, Schema, Table, TableId, TableKind};
+pub use source::Source;
 pub use value::{CELL_BYTES, Value};
 
 use crate::dialect::{self, Dialect};
@@ -160,42 +163,6 @@ pub trait Database: Send + Sync {
         max_rows: u64,
         cancel: &Cancel,
     ) -> Result<Vec<Probed>>;
-}
-
-/// Where the data is.
-#[derive(Clone, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Source {
-    /// The built-in academic database.
-    Demo,
-    /// A SQLite file, a CSV or TSV file, or a folder of those.
-    Path(PathBuf),
-    /// A `postgres://` URL.
-    Url(String),
-    /// A private copy of a SQLite file, for one that another program keeps locked.
-    Copy(PathBuf),
-}
-
-/// What stands before a path to ask for [`Source::Copy`].
-const COPY: &str = "copy:";
-
-impl Source {
-    /// Reads a command-line argument.
-    pub fn parse(argument: impl AsRef<std::ffi::OsStr>) -> Self {
-        let argument = argument.as_ref();
-        match argument.to_str() {
-            Some(url) if url.starts_with("postgres://") || url.starts_with("postgresql://") => {
-                Self::Url(url.into())
-            }
-            Some(text) if text.starts_with(COPY) && !Path::new(text).exists() => {
-                // A shell leaves a tilde alone in the middle of a word.
-                let path = &text[COPY.len()..];
-                let at_home = path.strip_prefix("~/").zip(std::env::home_dir());
-                Self::Copy(at_home.map_or(path.into(), |(path, home)| home.join(path)))
-            }
-            _ => Self::Path(argument.into()),
-        }
-    }
 }
 
 /// How far a slow opening has come.

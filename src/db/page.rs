@@ -34,6 +34,34 @@ pub fn first_rows(
     Ok(page.rows)
 }
 
+/// Like [`Database::page`], among the rows that pass a test.
+pub fn page_of_some(
+    database: &dyn Database,
+    (sql, budget): (&str, Budget),
+    (offset, limit): (u64, usize),
+    passes: impl Fn(&[Value]) -> bool,
+    cancel: &Cancel,
+) -> Result<Rows> {
+    let mut sieve = Sieve { page: Page::new(offset, limit), passes };
+    database.stream(sql, budget, cancel, &mut sieve)?;
+    Ok(sieve.page.rows)
+}
+
+struct Sieve<F> {
+    page: Page,
+    passes: F,
+}
+
+impl<F: Fn(&[Value]) -> bool> RowSink for Sieve<F> {
+    fn columns(&mut self, names: &[String]) -> ControlFlow<()> {
+        self.page.columns(names)
+    }
+
+    fn row(&mut self, row: &[Value]) -> ControlFlow<()> {
+        if (self.passes)(row) { self.page.row(row) } else { ControlFlow::Continue(()) }
+    }
+}
+
 impl RowSink for Page {
     fn columns(&mut self, names: &[String]) -> ControlFlow<()> {
         self.rows.columns = names.to_vec();

@@ -185,6 +185,20 @@ impl Schema {
         &self.columns[id.0]
     }
 
+    /// The keys that are declared, or inferred with some confidence.
+    pub fn likely_keys(&self) -> impl Iterator<Item = &ForeignKey> {
+        let is_doubtful =
+            |key: &ForeignKey| matches!(key.origin, Origin::Inferred { confidence: ..0.5, .. });
+        self.keys.iter().filter(move |key| !is_doubtful(key))
+    }
+
+    /// The column that one refers to, with the first likely key by which it does.
+    pub fn referred_by(&self, column: ColumnId) -> Option<(&ForeignKey, ColumnId)> {
+        self.likely_keys().find_map(|key| {
+            Some((key, *key.parent.get(key.child.iter().position(|&child| child == column)?)?))
+        })
+    }
+
     pub fn table_ids(&self) -> impl Iterator<Item = TableId> + use<> {
         (0..self.tables.len()).map(TableId)
     }

@@ -42,6 +42,13 @@ impl Value {
         if let Cell::Blob(bytes) = self.cell() { Some(bytes) } else { None }
     }
 
+    /// Whether a sample or a page may hold only the start of it.
+    pub(crate) fn is_cut(&self) -> bool {
+        // A cut falls on a character's boundary, so up to three bytes early.
+        self.as_text().is_some_and(|text| text.len() + 3 >= CELL_BYTES)
+            || matches!(self, Self::BlobStart(..))
+    }
+
     /// The number that this is, or that its text spells.
     pub fn as_number(&self) -> Option<f64> {
         self.cell().as_number()

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 use std::io::{self, Write};
 
-use super::Layout;
+use super::{Layout, Options};
 use crate::db::Value;
 use crate::text::is_harmful;
 
@@ -48,6 +48,23 @@ fn is_formula(text: &str) -> bool {
     const STARTS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
     let negative = || text.starts_with('-') && text.parse().is_ok_and(f64::is_finite);
     text.starts_with(['\t', '\r']) || text.trim_start().starts_with(STARTS) && !negative()
+}
+
+/// Cells for a clipboard. One alone is its exact text; several are a line that a spreadsheet
+/// splits at its tabs.
+pub fn copied(cells: &[Value], options: &Options) -> String {
+    if let [cell] = cells {
+        return spelled(cell).into();
+    }
+    let field = |cell: &Value| {
+        let text = spelled(cell);
+        let guard = if options.formulas_as_text && is_formula(&text) { "'" } else { "" };
+        match text.contains(['\t', '"', '\n', '\r']) {
+            true => format!("\"{guard}{}\"", text.replace('"', "\"\"")),
+            false => format!("{guard}{text}"),
+        }
+    };
+    cells.iter().map(field).collect::<Vec<_>>().join("\t")
 }
 
 impl Layout for Csv {

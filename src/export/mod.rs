@@ -10,6 +10,8 @@ use std::io::{self, BufWriter, Write};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
+pub use formats::copied;
+
 use crate::atomic::{self, Readers};
 use crate::db::{self, Budget, Cancel, Database, RowSink, Value};
 

@@ -53,17 +53,8 @@ impl Teacher {
         let (profile, catalog) = (engine.profile(), engine.catalog());
         let (database, mut lessons) =
             (profile.db.identity(), Lessons::of_schema(&profile.schema, catalog));
-        let paths: Vec<_> = self
-            .options
-            .queries
-            .iter()
-            .map(|path| match (path.strip_prefix("~"), std::env::home_dir()) {
-                (Ok(rest), Some(home)) => home.join(rest),
-                _ => path.clone(),
-            })
-            .collect();
         let files::Reading { lessons: read, mut notes } =
-            files::read(&paths, catalog, self.store.as_ref(), cancel)?;
+            files::read(&self.options.queries, catalog, self.store.as_ref(), cancel)?;
         lessons.merge(read);
         if let Some(history) = self.store.as_ref().filter(|_| self.remembers).map(Store::history) {
             notes.extend(history.notes);

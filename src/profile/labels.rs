@@ -36,8 +36,16 @@ pub fn labels(
     if named.iter().any(ends_in_name) {
         named.retain(ends_in_name);
     }
+    // Beside a name, a title is a job or a form of address.
+    let is_title = |id: &ColumnId| words_of(id).last().is_some_and(|word| word == "title");
+    if !named.iter().all(is_title) {
+        named.retain(|id| !is_title(id));
+    }
     if named.is_empty() {
-        let may_be = |&id: &ColumnId| !identifies(id) && profile.summary(id).length <= LONGEST;
+        let may_be = |&id: &ColumnId| {
+            let summary = profile.summary(id);
+            !identifies(id) && summary.length <= LONGEST && summary.numbers * 2 <= summary.present()
+        };
         named.extend(texts.clone().find(ends_in_name).or(texts.clone().find(may_be)));
     }
     named

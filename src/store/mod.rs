@@ -6,6 +6,7 @@ mod files;
 mod format;
 mod history;
 mod lessons;
+mod recent;
 #[cfg(test)]
 mod tests;
 

@@ -15,6 +15,8 @@ use crate::db::Cancel;
 /// The chance that an answer is a slip, and what is left of that after each check that found none.
 const SLIP: f64 = 0.03;
 const AFTER_CHECK: f64 = 0.1;
+/// How much likelier a check must be to get somewhere than the next question is.
+const RELUCTANCE: f64 = 1.7;
 /// No true answer counts as less likely than this, since the evidence can be far off.
 const LEAST_CHANCE: f64 = 0.1;
 /// The same for the queries that go against a yes, of which none may have been listed.
@@ -75,7 +77,9 @@ impl Solver {
         }
         let checks = answers.iter().filter(|it| it.certainty == Certainty::Checked).count();
         let (slip, mut truth) = (SLIP * AFTER_CHECK.powi(checks as i32), 1.0);
-        let (mut odds, mut check) = (if is_stuck { 0.0 } else { 1.0 }, None);
+        let rival =
+            if let Step::Question(next) = &now.step { next.chance * RELUCTANCE } else { 0.0 };
+        let (mut odds, mut check) = (rival, None);
         for (at, answer) in answers.iter().enumerate().rev().take(SUSPECTS) {
             let state = match self.state(&answers[..at], cancel) {
                 Err(Error::Sketch(_)) => break,

@@ -7,6 +7,7 @@ use crate::synth::answers::{Claim, TableRef};
 /// Where a session stands.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[expect(clippy::large_enum_variant, reason = "there is one at a time")]
 pub enum Step {
     /// The user has something to answer.
     Question(Question),

@@ -12,6 +12,7 @@ mod motion;
 mod overlay;
 mod terminal;
 mod theme;
+mod tree;
 mod viewer;
 mod words;
 
@@ -30,12 +31,23 @@ use crate::{db, export, learn, synth};
 pub struct Preferences {
     pub theme: theme::ThemeName,
     pub mouse: bool,
+    editing: Editing,
+    schema: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Editing {
+    Plain,
+    Vim,
 }
 
 /// What the app starts with. `cli::config::Config::launch` makes one.
 #[derive(Clone)]
 pub struct Launch {
     pub source: db::Source,
+    /// The sources that the configuration names.
+    pub named: Vec<(String, db::Source)>,
     /// A sketch whose questions begin at once, and any answers to them so far.
     pub work: Option<Work>,
     pub engine: synth::Settings,

@@ -13,6 +13,8 @@ const CONVENTIONS: &[&[&str]] = &[
     &["date", "day", "time", "timestamp", "when", "dt", "at"],
     &["year", "yr"],
     &["code", "cd"],
+    &["sale", "sell", "sold"],
+    &["purchase", "buy", "bought"],
     &["transaction", "tx", "txn"],
     &["birth", "born", "dob", "birthday"],
     &["url", "homepage", "website", "site", "link"],
@@ -84,6 +86,21 @@ pub fn abbreviates(short: &str, long: &str) -> bool {
 pub fn share_root(one: &str, other: &str) -> bool {
     let common = common_start(one, other);
     common >= 4 && (common >= 6 || common + 1 >= one.len().min(other.len()))
+}
+
+/// `close`, `closed` and `closing`, or `ship` and `shipped`.
+pub fn share_stem(one: &str, other: &str) -> bool {
+    fn stem(word: &str) -> &str {
+        let cut = ["ing", "ed", "e"].into_iter().find_map(|ending| word.strip_suffix(ending));
+        match cut.map(|stem| (stem, stem.as_bytes())) {
+            Some((stem, [_, _, _, .., before @ b'a'..=b'z', last])) if before == last => {
+                &stem[..stem.len() - 1]
+            }
+            Some((stem, [_, _, _, _, ..])) => stem,
+            _ => word,
+        }
+    }
+    stem(one) == stem(other)
 }
 
 fn common_start(one: &str, other: &str) -> usize {

@@ -4,6 +4,7 @@
 use std::sync::LazyLock;
 
 use super::likeness::{abbreviates, share_root};
+use super::meaning::similarity;
 use super::split::singular;
 
 /// Words that initials leave out.
@@ -126,6 +127,17 @@ impl Spelling {
         };
         Some(most * within(fewer, more)?).filter(|&likeness| likeness >= 0.4)
     }
+
+    /// The same for a stored word that means nearly what the constant does, as `Film` does `movie`.
+    /// Opposites and neighbours are as near, so this is never likely enough to go unasked.
+    pub fn nearness(&self, stored: &str) -> Option<f64> {
+        let (own, other) = (singular(self.folded.clone()), singular(folded(stored)));
+        let is_one_of_a_set = !self.aliases.is_empty() || month(&own).or(weekday(&own)).is_some();
+        let is_negated = own.ends_with(&other) || other.ends_with(&own);
+        similarity(&own, &other)
+            .filter(|&it| it >= 0.75 && !is_one_of_a_set && !is_negated)
+            .map(|_| 0.5)
+    }
 }
 
 fn same_letters(one: &str, other: &str) -> bool {
@@ -191,6 +203,21 @@ mod tests {
             assert!(likeness >= Some(0.7), "{written} and {stored}: {likeness:?}");
         }
         assert!(Spelling::new("pending").likeness("P", true).is_some());
+    }
+
+    #[test]
+    fn synonyms_are_near_but_other_members_of_a_set_are_not() {
+        let is_near = |(written, stored)| Spelling::new(written).nearness(stored).is_some();
+        assert!(
+            [("movies", "Film"), ("drink", "Beverages"), ("done", "Completed")]
+                .into_iter()
+                .all(is_near)
+        );
+        assert!(
+            ![("male", "female"), ("Monday", "Friday"), ("France", "Spain")]
+                .into_iter()
+                .any(is_near)
+        );
     }
 
     #[test]

@@ -17,6 +17,8 @@ pub enum Act {
         earlier: Work,
     },
     Answer(bool),
+    Pass,
+    RejectCandidates,
     RejectLine(Box<Claim>),
     Choose(Box<Alternative>),
     /// Settles a hole as an expression that the user typed.
@@ -38,6 +40,7 @@ enum Chore {
     Step,
     Holes,
     Best,
+    Contrast,
     Review,
     LookAhead,
 }
@@ -103,6 +106,8 @@ impl Dialogue {
             Act::Withdraw(answer) => dropped = session.withdraw(answer),
             Act::GoBack(left) => while session.answers().len() > left && session.undo() {},
             Act::Answer(yes) => _ = session.answer(yes),
+            Act::Pass => _ = session.pass(),
+            Act::RejectCandidates => _ = session.reject_candidates(),
             Act::RejectLine(claim) => {
                 let line = self.asked.iter().position(|asked| *asked == *claim);
                 if let Some(line) = line {
@@ -138,7 +143,9 @@ impl Dialogue {
                     question.lines.sort_by_key(|line| !is_filling(&line.claim));
                 }
                 self.chores.extend(match step {
-                    Step::Question(_) => &[Chore::Holes, Chore::Best, Chore::LookAhead][..],
+                    Step::Question(_) => {
+                        &[Chore::Holes, Chore::Best, Chore::Contrast, Chore::LookAhead][..]
+                    }
                     Step::Done(_) => &[Chore::Holes, Chore::Review],
                     Step::Exhausted(_) => &[Chore::Holes],
                 });
@@ -149,6 +156,10 @@ impl Dialogue {
             Chore::Review => {
                 reply(doing("Checking the query", None));
                 reply(Reply::Review(self.session.review(cancel)?));
+            }
+            Chore::Contrast => {
+                reply(Reply::Doing(None));
+                self.session.contrast(cancel)?.map(Reply::Contrast).into_iter().for_each(reply);
             }
             Chore::LookAhead => {
                 reply(Reply::Doing(None));

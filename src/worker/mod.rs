@@ -14,7 +14,7 @@ use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
 pub use dialogue::{Act, is_filling};
-pub use query::Query;
+pub use query::{Query, Sort};
 pub use reply::{Answered, Failure, Hit, Opened, Page, Reply, Stepped};
 pub use request::{Export, Opening, Request, SharedAutosave};
 pub use rows::Fetch;

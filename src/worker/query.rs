@@ -1,8 +1,11 @@
 //! The queries that the viewer runs on its own account: a table, some of its rows, a join.
 
 use crate::db::{Budget, ColumnId, TableId, Test, Value};
+use crate::dialect::Dialect;
 use crate::profile::labels;
+use crate::sketch::{Highlight, highlight};
 use crate::synth::{Engine, JoinView};
+use crate::text::rounded;
 
 /// The rows that a query nobody asked for may visit.
 pub(super) const GLANCE: u64 = 2_000_000;
@@ -20,13 +23,49 @@ pub struct Query {
     pub wanted: Vec<(ColumnId, Test)>,
     /// It is a whole table, so its size is known without counting.
     pub table: Option<TableId>,
+    pub sort: Option<Sort>,
+    /// Only rows with this text in some cell are shown.
+    pub search: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Sort {
+    pub column: usize,
+    pub descending: bool,
 }
 
 impl Query {
     /// The user's query. One that is only a guess may not run for long.
     pub fn of(sql: String, confirmed: bool) -> Self {
         let budget = if confirmed { Budget::Unlimited } else { Budget::Rows(GLANCE) };
-        Self { sql, budget, columns: Vec::new(), wanted: Vec::new(), table: None }
+        let (columns, wanted, table, sort, search) = Default::default();
+        Self { sql, budget, columns, wanted, table, sort, search }
+    }
+
+    /// Its SQL as a table in a `FROM`.
+    pub(super) fn nested(&self, dialect: &dyn Dialect) -> String {
+        let tokens = highlight(&self.sql, dialect).into_iter().rev();
+        let mut code = tokens.filter(|(_, kind)| *kind != Highlight::Comment).map(|it| it.0);
+        let last = code.find(|span| !self.sql[span.clone()].trim_end_matches(';').is_empty());
+        let sql = &self.sql[..last.map_or(0, |span| span.end)];
+        format!("(\n{}\n) AS shown", sql.trim_end_matches(';'))
+    }
+
+    /// Its SQL, in the order that the user has asked for.
+    pub(super) fn sorted(&self, dialect: &dyn Dialect) -> String {
+        let Some(Sort { column, descending }) = self.sort else { return self.sql.clone() };
+        let (from, direction) = (self.nested(dialect), if descending { "DESC" } else { "ASC" });
+        format!("SELECT * FROM {from} ORDER BY {} {direction} NULLS LAST", column + 1)
+    }
+
+    /// A test of whether a cell, as it is shown, has the text that is searched for, in any case.
+    pub fn finder(&self) -> Option<impl Fn(&Value) -> bool + use<>> {
+        let sought = self.search.as_ref()?.to_lowercase();
+        Some(move |value: &Value| match value {
+            Value::Text(text) => text.to_lowercase().contains(&sought),
+            Value::Real(number) => rounded(*number).contains(&sought),
+            other => other.to_string().to_lowercase().contains(&sought),
+        })
     }
 
     /// The rows of a table in which each of `equal` holds, with the columns `first` at the left.

@@ -18,6 +18,8 @@ pub enum Reply {
     Stepped(Box<Stepped>),
     Holes(Vec<HoleView>),
     Best(Option<String>),
+    /// How the rows would differ if the question's join were made another way.
+    Contrast(String),
     Review(Review),
     Alternatives(Vec<Alternative>),
     /// The text typed for a hole is no expression that the database takes.
@@ -48,6 +50,8 @@ pub struct Opened {
     pub resumed: Option<Resumed>,
     /// What could not be learned from, a sentence each.
     pub notes: Vec<String>,
+    /// The sources that were opened last, as `Source::parse` reads them.
+    pub recent: Vec<String>,
 }
 
 /// The session after an act.

@@ -154,7 +154,9 @@ fn open(
     let engine = Engine::new(db, how.engine.clone(), cancel)?;
     reply(doing("Reading earlier queries", None));
     let (engine, notes) = how.teacher(store.clone()).teach(&engine, cancel)?;
+    let opened = (how.source != db::Source::Demo).then(|| how.source.spelling());
+    let recent = store.as_ref().map(|store| store.recent(opened)).unwrap_or_default();
     let resumed = store.filter(|_| resumes).map(|store| store.resume(&identity));
-    reply(Reply::Opened(Box::new(Opened { engine, resumed, notes })));
+    reply(Reply::Opened(Box::new(Opened { engine, resumed, notes, recent })));
     Ok(())
 }

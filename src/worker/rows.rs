@@ -16,15 +16,21 @@ pub struct Fetch {
 
 pub fn serve(engine: &Engine, fetch: &Fetch, cancel: &Cancel, reply: Replies) -> db::Result<()> {
     let (db, query) = (&engine.profile().db, &fetch.query);
-    let rows = db.page(&query.sql, fetch.offset, fetch.limit, query.budget, cancel)?;
-    let first = fetch.offset == 0;
-    let uncounted = first && rows.more && query.table.is_none();
-    let matching = if first { matching(engine, query, cancel) } else { Vec::new() };
+    let (sql, offset, limit) = (query.sorted(db.dialect()), fetch.offset, fetch.limit);
+    let rows = match query.finder() {
+        Some(finds) => {
+            let passes = |row: &[Value]| row.iter().any(&finds);
+            db::page_of_some(&**db, (&sql, query.budget), (offset, limit), passes, cancel)?
+        }
+        None => db.page(&sql, offset, limit, query.budget, cancel)?,
+    };
+    let is_fresh = offset == 0 && query.sort.is_none() && query.search.is_none();
+    let uncounted = is_fresh && rows.more && query.table.is_none();
+    let matching = if is_fresh { matching(engine, query, cancel) } else { Vec::new() };
     reply(Reply::Page(Page { matching, rows }));
     if uncounted {
         reply(Reply::Doing(None));
-        let sql = query.sql.trim_end().trim_end_matches(';');
-        let sql = format!("SELECT count(*) FROM (\n{sql}\n) AS counted");
+        let sql = format!("SELECT count(*) FROM {}", query.nested(db.dialect()));
         // The size is a courtesy: without it the viewer says how many rows it has so far.
         let counted = db.page(&sql, 0, 1, Budget::Rows(GLANCE), cancel).unwrap_or_default();
         if let Some([Value::Integer(count)]) = counted.rows.first().map(Vec::as_slice) {

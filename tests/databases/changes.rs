@@ -156,7 +156,7 @@ fn check(fixture: &Fixture, kinds: &mut HashSet<String>) {
                     let lines: Vec<_> =
                         question.lines.iter().map(|line| line.text.clone()).collect();
                     assert!(
-                        asked.insert((lines, question.refined.text.clone())),
+                        asked.insert((lines, question.refined.text.clone(), question.again)),
                         "{question:?} came twice"
                     );
                     assert!(asked.len() < 60, "{sketch} takes too many questions");

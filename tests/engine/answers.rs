@@ -66,7 +66,10 @@ fn every_line_has_a_reason_and_a_chance() {
     let fixture = Fixture::shop();
     let asked = question(&mut fixture.start("SELECT ??customer_name WHERE ??country = 'Portugal'"));
     let reasons: Vec<&str> = asked.lines.iter().map(|line| line.reason.as_str()).collect();
-    assert!(asked.last && reasons.contains(&"the only key between these tables"), "{asked:?}");
+    assert!(
+        asked.last && reasons.contains(&"e.g. customer Ada belongs to country USA"),
+        "{asked:?}"
+    );
     assert!(
         reasons.iter().any(|reason| reason.starts_with("'Portugal' is in this column")),
         "{reasons:?}"

@@ -3,13 +3,16 @@
 mod answers;
 mod details;
 mod experiment;
+mod learning;
 mod names;
 mod paper;
 mod queries;
 mod questions;
+mod slips;
 mod theorems;
 mod user;
 mod warnings;
+mod wording;
 
 use icicle::{Cancel, Claim, Engine, Question, Session, Settings, Source, Step, Strategy};
 
@@ -56,6 +59,11 @@ impl Fixture {
 
     fn start(&self, sketch: &str) -> Session {
         self.engine.start(sketch).unwrap()
+    }
+
+    /// The rows of the likeliest query.
+    fn best_rows(&self, sketch: &str) -> Vec<String> {
+        self.rows(&self.start(sketch).best(&Cancel::new()).unwrap().unwrap())
     }
 
     /// The query's rows as SQLite itself gives them, sorted, with `|` between cells.

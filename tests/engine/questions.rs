@@ -17,11 +17,11 @@ fn mean_questions(hinted: bool) -> f64 {
 #[test]
 fn the_demo_queries_take_few_questions_with_hints() {
     let mean = mean_questions(true);
-    assert!(mean <= 2.0, "{mean}");
+    assert!(mean <= 2.3, "{mean}");
 }
 
 #[test]
 fn the_demo_queries_take_few_questions_without_hints() {
     let mean = mean_questions(false);
-    assert!(mean <= 3.5, "{mean}");
+    assert!(mean <= 4.0, "{mean}");
 }

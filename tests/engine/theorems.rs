@@ -192,7 +192,7 @@ fn check(strategy: Strategy, seeds: u64) {
             "unconfirmed: {context}"
         );
         let mut seen = HashSet::new();
-        for question in &asked {
+        for question in asked.iter().filter(|it| it.again.is_none()) {
             let lines: Vec<_> = question.lines.iter().map(|line| &line.text).collect();
             assert!(
                 seen.insert((lines.clone(), &question.refined.text)),

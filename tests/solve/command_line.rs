@@ -99,3 +99,17 @@ fn a_second_argument_that_is_no_sketch_is_refused() {
         assert_has(&outcome.stderr, cause);
     }
 }
+
+#[test]
+fn a_named_source_is_found_from_any_folder_and_a_file_comes_before_it() {
+    let shop = Shop::new();
+    shop.write("config.toml", "[sources]\nstore = 'shop.db'\n'shop.db' = ':demo:'");
+    let count = |source| ["solve", source, "SELECT COUNT(*) FROM customer", "--rows", "csv"];
+    let elsewhere = shop.command(&count("store")).current_dir(std::env::temp_dir()).output();
+    assert_eq!(elsewhere.unwrap().stdout, b"COUNT(*)\n3\n");
+    assert_eq!(shop.run(&count("shop.db"), "").stdout, "COUNT(*)\n3\n");
+    assert_has(&shop.run(&count("stroe"), "").stderr, "the configuration names shop.db, store");
+    shop.write("config.toml", "sources.store = 'postgres://ann:secret@db/shop'");
+    let refused = shop.run(&count("store"), "").stderr;
+    assert!(refused.contains("a password is not kept here") && !refused.contains("secret"));
+}

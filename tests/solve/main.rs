@@ -3,6 +3,7 @@
 
 mod command_line;
 mod csv;
+mod learning;
 mod manual;
 mod plain;
 mod protocol;

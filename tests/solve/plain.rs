@@ -18,7 +18,7 @@ fn questions_go_to_stderr_beside_real_rows_and_sql_to_stdout() {
     assert!(!outcome.stderr.contains('\u{1b}'));
     // The paper's questions come one part at a time, so the first ones have no query to show.
     let stepwise = Shop::new().solve(&[BUYERS, "--strategy", "paper"], &yeses());
-    for part in ["purchase (3 rows)", "*item", "kettle"] {
+    for part in ["customer (3 rows)", "*id", "Lisbon"] {
         assert_has(&stepwise.stderr, part);
     }
 }
@@ -56,10 +56,39 @@ fn a_hole_can_be_settled_outright_and_a_line_rejected() {
 #[test]
 fn a_dead_end_offers_to_take_an_answer_back() {
     let (shop, sketch) = (Shop::new(), "SELECT ??name FROM customer");
-    let given_up = shop.solve(&[sketch], &"n\n".repeat(4));
+    let given_up = shop.solve(&[sketch], &"n\n".repeat(6));
     assert_eq!((given_up.status, given_up.stdout.as_str()), (1, ""));
     assert_has(&given_up.stderr, "Take that answer back?");
-    assert_eq!(shop.solve(&[sketch], &("n\n".repeat(3) + &yeses())).status, 0);
+    assert_has(&given_up.stderr, "Once more: ");
+    assert_eq!(shop.solve(&[sketch], &("n\n".repeat(4) + &yeses())).status, 0);
+}
+
+#[test]
+fn a_digit_takes_a_candidate_and_zero_rejects_them_all() {
+    let (shop, sketch) = (Shop::new(), "SELECT ??a");
+    let listed = shop.solve(&[sketch], "d\n").stderr;
+    assert_has(&listed, "Question 2");
+    let candidate =
+        |digit| listed.split(&format!("[{digit}] ")).nth(1).unwrap().split(' ').next().unwrap();
+    assert_has(&shop.solve(&[sketch], "2\n").stderr, &format!("Chose {}.", candidate(2)));
+    let after = shop.solve(&[sketch], "0\n").stderr;
+    let rest = after.split_once("> 0").unwrap().1;
+    assert!(
+        rest.contains("Question") && !rest.contains(candidate(1)) && !rest.contains(candidate(2))
+    );
+}
+
+#[test]
+fn where_two_joins_compete_the_difference_in_rows_is_shown() {
+    let shop = Shop::new();
+    let script = "ALTER TABLE purchase ADD receiver_id INTEGER REFERENCES customer;
+        UPDATE purchase SET receiver_id = 2";
+    rusqlite::Connection::open(shop.0.path().join("shop.db"))
+        .unwrap()
+        .execute_batch(script)
+        .unwrap();
+    let said = shop.solve(&["SELECT ??item WHERE ??city = 'Lisbon'"], "").stderr;
+    assert_has(&said, "1 row this way; 3 rows by another link: e.g. Bo");
 }
 
 #[test]

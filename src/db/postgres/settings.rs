@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use percent_encoding::percent_decode_str;
 
+use crate::db::url::Url;
 use crate::db::{Error, Result};
 
 /// Each setting that has a variable, and that variable.
@@ -166,16 +167,8 @@ impl Settings {
 /// `postgres://[user[:password]@][host[:port][,…]][/database][?key=value&…]`
 fn parse_url(url: &str) -> Result<Values> {
     const ESCAPE: &str = "in a password, write / as %2F, @ as %40 and & as %26";
-    let rest = url.split_once("://").map_or(url, |(_, rest)| rest);
-    let authority = rest.split('/').next().unwrap_or(rest);
-    // An @ after `?key=` belongs to that parameter.
-    let in_parameter = |at| rest[..at].split_once('?').is_some_and(|(_, tail)| tail.contains('='));
-    let signs = authority.rmatch_indices('@').map(|(at, _)| at);
-    let split = signs.into_iter().find(|&at| authority.len() < rest.len() || !in_parameter(at));
-    let (credentials, rest) = split.map_or(("", rest), |at| (&rest[..at], &rest[at + 1..]));
-    let (user, password) = credentials.split_once(':').unwrap_or((credentials, ""));
-    let (rest, query) = rest.split_once('?').unwrap_or((rest, ""));
-    let (hosts, database) = rest.split_once('/').unwrap_or((rest, ""));
+    let Url { user, password, place, query, .. } = Url::split(url);
+    let (hosts, database) = place.split_once('/').unwrap_or((place, ""));
     if database.contains('@') {
         return Err(invalid(&format!("the URL has an @ after a /; {ESCAPE}")));
     }

@@ -2,7 +2,8 @@
 
 use rusqlite::{ErrorCode, ffi};
 
-use crate::db::{COPY, Error};
+use crate::db::Error;
+use crate::db::source::COPY;
 
 const ONLY_QUERIES: &str = "Icicle only reads: the SQL must be a single query";
 /// The largest text or blob that a query may read or make.

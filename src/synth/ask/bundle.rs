@@ -10,12 +10,23 @@ use crate::synth::model::Model;
 use crate::synth::query::Refinement;
 use crate::synth::search::Posterior;
 
-/// What reading one table or column of a refused question costs, in questions.
-const READING: f64 = 0.22;
-/// What it costs besides, in questions, to ask someone who has not seen the schema about tables
-/// alone, about joins alone, or about the number of tables, with no whole query to judge by.
-const ONLY_TABLES: f64 = 0.8;
-const ONLY_JOINS: f64 = 0.3;
+/// What it takes to answer, in questions. A sketch's costs lie between those of one whose holes are
+/// all named and those of one whose holes are not.
+#[derive(Clone, Copy)]
+struct Costs {
+    /// Reading one table or column of a refused question. A line about `??c3` takes more thought.
+    reading: f64,
+    /// Judging a part of a query, with no result to go by.
+    part: f64,
+    /// Judging tables alone, which only someone who knows the schema finds easy. With no names to
+    /// go by, there may be little else to ask.
+    only_tables: f64,
+}
+
+const NAMED: Costs = Costs { reading: 0.22, part: 0.15, only_tables: 0.6 };
+const UNNAMED: Costs = Costs { reading: 0.8, part: 0.0, only_tables: 0.15 };
+/// What it costs besides to judge joins alone, or the number of tables.
+const ONLY_JOINS: f64 = 0.15;
 const SIZE: f64 = 0.4;
 /// The same for each time that the user could not answer it.
 const SET_ASIDE: f64 = 10.0;
@@ -29,6 +40,18 @@ const FINALISTS: usize = 6;
 /// After this many refusals in a row, claims are asked singly. There are only so many single
 /// claims, which bounds the number of questions whatever the weights.
 pub const PATIENCE: usize = 10;
+
+impl Costs {
+    fn of(model: &Model) -> Self {
+        let share = model.unnamed_share();
+        let mix = |cost: fn(Self) -> f64| cost(NAMED) + share * (cost(UNNAMED) - cost(NAMED));
+        Self {
+            reading: mix(|it| it.reading),
+            part: mix(|it| it.part),
+            only_tables: mix(|it| it.only_tables),
+        }
+    }
+}
 
 /// One side of a split of the completions.
 #[derive(Clone, Copy, Default)]
@@ -47,15 +70,15 @@ impl Side {
     /// a question to confirm the end; each wastes about one item of reading. *Guessing* asks the
     /// likeliest completion whole, and if that is refused, wastes all of its reading and halves the
     /// others. Their entropy follows from the whole's: `H = H(first) + (1 - first) H(others)`.
-    fn work(self, unread: f64) -> f64 {
+    fn work(self, unread: f64, reading: f64) -> f64 {
         let Some(top) = self.top.filter(|_| self.mass > 0.0) else { return 0.0 };
         let bits = ((self.mass.ln() - self.surprise / self.mass) / std::f64::consts::LN_2).max(0.0);
         let first = (top.exp() / self.mass).clamp(1e-9, 1.0 - 1e-9);
-        let halving = |bits: f64| (bits + 0.5) * (1.0 + READING);
+        let halving = |bits: f64| (bits + 0.5) * (1.0 + reading);
         let others =
             (bits + first * first.log2() + (1.0 - first) * (1.0 - first).log2()) / (1.0 - first);
-        let guessing = 1.0 + (1.0 - first) * (READING * unread + halving(others).max(1.0));
-        guessing.min(halving(bits.max(1.5)) + READING * unread / 2.0)
+        let guessing = 1.0 + (1.0 - first) * (reading * unread + halving(others).max(1.0));
+        guessing.min(halving(bits.max(1.5)) + reading * unread / 2.0)
     }
 }
 
@@ -63,6 +86,7 @@ struct Chooser<'a> {
     ledger: &'a Ledger,
     posterior: &'a Posterior,
     unread: f64,
+    costs: Costs,
 }
 
 impl Chooser<'_> {
@@ -78,11 +102,16 @@ impl Chooser<'_> {
             side.top.get_or_insert(own);
         }
         let [no, yes] = sides;
-        let after_yes =
-            if finishes { 0.0 } else { yes.work((self.unread - draft.reading as f64).max(1.0)) };
+        let after_yes = if finishes {
+            0.0
+        } else {
+            yes.work((self.unread - draft.reading as f64).max(1.0), self.costs.reading)
+        };
         1.0 + self.difficulty(draft, finishes)
             + yes.mass * after_yes
-            + no.mass * (READING * draft.reading.max(1) as f64 + no.work(self.unread))
+            + no.mass
+                * (self.costs.reading * draft.reading.max(1) as f64
+                    + no.work(self.unread, self.costs.reading))
     }
 
     /// How much harder than usual a draft is to answer.
@@ -90,14 +119,16 @@ impl Chooser<'_> {
         let has = |is_it: fn(&Item) -> bool| draft.items.iter().any(is_it);
         let size =
             if has(|it| matches!(it, Item::Complete(_) | Item::More(_))) { SIZE } else { 0.0 };
-        let own = if finishes {
+        let subject = match has(|it| matches!(it, Item::Edge(..))) {
+            _ if has(|it| matches!(it, Item::Fill(_))) => 0.0,
+            true => ONLY_JOINS,
+            false => self.costs.only_tables,
+        };
+        // Once patience has run out, nothing rules out as much as a question about a table.
+        let own = if finishes || self.ledger.streak >= PATIENCE {
             0.0
-        } else if has(|it| matches!(it, Item::Fill(_))) {
-            size
-        } else if has(|it| matches!(it, Item::Edge(..))) {
-            size + ONLY_JOINS
         } else {
-            size + ONLY_TABLES
+            self.costs.part + size + subject
         };
         if self.ledger.set_aside.is_empty() {
             return own;
@@ -143,7 +174,8 @@ pub fn choose(model: &Model, ledger: &Ledger, posterior: &Posterior) -> Vec<Asse
     let likeliest = posterior.completions.iter().take(SINGLES_FROM);
     let blanks: Vec<Draft> = likeliest.map(|completion| judge.blank(completion)).collect();
     let Some(whole) = blanks.first().map(|blank| blank.clone().whole()) else { return Vec::new() };
-    let chooser = Chooser { ledger, posterior, unread: whole.reading as f64 };
+    let chooser =
+        Chooser { ledger, posterior, unread: whole.reading as f64, costs: Costs::of(model) };
     let mut seen = HashSet::new();
     let singles = blanks
         .iter()

@@ -132,6 +132,9 @@ impl Reviewer<'_> {
         for link in links.filter(|link| matches!(link.kind, LinkKind::Join | LinkKind::In)) {
             let sides =
                 link.sides.map(|side| Some(terms.column(model.term_of(side, &self.fills)?)));
+            if let [Some(left), Some(right)] = sides {
+                self.loose_key([left, right]);
+            }
             if let [Some(left), Some(right)] = sides
                 && !model.world.catalog.dialect.rules().checks_types
                 && model.graph().targets(left).iter().any(|&(parent, _)| parent == right)
@@ -142,6 +145,20 @@ impl Reviewer<'_> {
         pairs.sort_unstable();
         pairs.dedup();
         pairs.into_iter().try_for_each(|pair| self.spelling(pair))
+    }
+
+    /// A comparison that the user wrote is exact, and so misses what such a key matches.
+    fn loose_key(&mut self, [left, right]: [ColumnId; 2]) {
+        let (world, schema) = (&self.model.world, self.model.schema());
+        if [[left, right], [right, left]].iter().any(|ends| schema.loose.contains_key(ends)) {
+            self.warn(format!(
+                "{} and {} spell the same identifiers differently, so comparing them as they are \
+                 misses rows. Leave the join to a hole, or write {}.",
+                schema.label(left),
+                schema.label(right),
+                world.equality([left, right])
+            ));
+        }
     }
 
     fn spelling(&mut self, ends: [ColumnId; 2]) -> db::Result<()> {

@@ -19,7 +19,9 @@ impl Query<'_> {
     /// query may be looking for them. None if the far side is there to narrow the rows.
     fn optional(&self, source: SourceId, tree: &Tree, edge: Edge) -> Option<(f64, bool)> {
         let (model, about) = (self.model, &self.model.sketch.sources[source]);
-        let holes = model.holes_at(source, tree, &tree.beyond(edge), &self.fills);
+        let mut holes = model.holes_at(source, tree, &tree.beyond(edge), &self.fills);
+        let copies = model.copies_of_key(source, tree, edge, &self.fills);
+        holes.retain(|hole| copies.iter().all(|(copy, _)| copy != hole));
         let any = |how: &dyn Fn(HoleId) -> bool| holes.iter().any(|&hole| how(hole));
         let (is_filtered, is_parent) =
             (any(&|it| model.sketch.is_filtered(it)), edge.keys[1].is_none());
@@ -44,7 +46,9 @@ impl Query<'_> {
                 return None;
             }
             _ if is_parent && !about.filtered => BESIDE_PARENT,
-            _ if !about.filtered && model.table_fits[source][tree.tables[edge.ends[0]]] > 0.5 => {
+            _ if !about.filtered
+                && model.table_fits[source][tree.tables[edge.ends[0]]].whole > 0.5 =>
+            {
                 NAMED
             }
             _ => BESIDE_CHILDREN,

@@ -93,7 +93,7 @@ impl Query<'_> {
             )
         };
         let mut found: Vec<_> = repeated.iter().map(distinct).collect();
-        let fit = |node: &usize| model.table_fits[source][tree.tables[*node]];
+        let fit = |node: &usize| model.table_fits[source][tree.tables[*node]].whole;
         let named = (0..tree.len())
             .max_by(|a, b| fit(a).total_cmp(&fit(b)))
             .filter(|it| fit(it) > 0.7 && model.sketch.sources[source].counts_rows);

@@ -169,8 +169,9 @@ pub fn spellings<'a>(
         .into_iter()
         .filter_map(Value::as_text)
         .filter(|it| summary.kind == Kind::Text && *it != text && seen.insert(*it));
-    let alike =
-        texts.filter_map(|it| Some((spelling.likeness(it, is_code)?, Value::Text(it.to_owned()))));
+    let near = |it: &str| (summary.distinct <= FEW_VALUES).then(|| spelling.nearness(it)).flatten();
+    let likeness = |it: &str| spelling.likeness(it, is_code).or_else(|| near(it));
+    let alike = texts.filter_map(|it| Some((likeness(it)?, Value::Text(it.to_owned()))));
     let others: Vec<_> = alike.filter(|it| learned.iter().all(|own| own.1 != it.1)).collect();
     [learned, others].concat()
 }
@@ -253,6 +254,18 @@ impl Clue {
     pub fn is_found(&self, term: TermId) -> bool {
         matches!(&self.want, Want::Present(it)
             if !it.is_for_number() && (it.exact[term].hits > 0 || it.alike.contains_key(&term)))
+    }
+
+    /// Whether it asks for a value that the whole term lacks. A day may lie within timestamps.
+    pub fn is_missing(&self, terms: &Terms, term: TermId) -> bool {
+        let Want::Present(search @ Search { test: Test::Equals(value), .. }) = &self.want else {
+            return false;
+        };
+        let (found, is_day) = (&search.exact[term], value.as_text().is_some_and(is_date));
+        (found.whole && found.seen > 0 && found.hits == 0)
+            && !search.alike.contains_key(&term)
+            && search.loose.as_ref().is_none_or(|loose| loose[term].hits == 0)
+            && !(is_day && terms.summary(term).kind == Kind::Date)
     }
 
     /// Whether reading more of the data could change what is known.

@@ -10,58 +10,58 @@ use crate::text::grouped;
 
 signals! { Clues:
     /// A hint's regex is found in the term. A hint's value counts as a constant.
-    HINT_FOUND = 2.7;
+    HINT_FOUND = 1.3;
     /// The log of the share of rows in which it is.
-    HINT_SHARE = 0.5;
+    HINT_SHARE = 0.7;
     /// The log of how few terms it is found in.
-    HINT_RARE = 0.3;
+    HINT_RARE = 0.9;
     /// The regex matches whole words of a value, and not just some letters inside one.
-    HINT_WORD = 1.5;
+    HINT_WORD = 2.7;
     /// It matches a whole value.
-    HINT_WHOLE = 0.7;
+    HINT_WHOLE = 0.1;
     /// The share of the term's values that lie within a hint's bounds, cubed.
-    HINT_BOUNDS = 4.9;
+    HINT_BOUNDS = 4.7;
     /// The log of how much of a hinted range the term's values fill. A fifth counts as all.
-    HINT_TIGHT = 1.4;
+    HINT_TIGHT = 2.3;
     /// A hint speaks of text and the term holds numbers, or the reverse.
-    HINT_TYPE = -3.0;
+    HINT_TYPE = -4.1;
     /// The share of an expression's values that go against a hint. Its name, which was made to suit
     /// the hole, must not outweigh that.
     HINT_DENIES = -6.0;
     /// A text constant is found in the term.
-    TEXT_FOUND = 6.4;
+    TEXT_FOUND = 6.8;
     /// It is found but for case or space.
     TEXT_RESEMBLES = 4.5;
     /// How alike another spelling of it is, from 0 to 1.
-    TEXT_ALIKE = 5.0;
+    TEXT_ALIKE = 6.8;
     /// A date is not found, but lies among the term's timestamps.
-    DAY_WITHIN = 3.0;
+    DAY_WITHIN = 4.0;
     /// A number is found in the term.
-    NUMBER_FOUND = 1.3;
+    NUMBER_FOUND = 0.4;
     /// The log of the share of rows that hold the constant.
-    CONSTANT_SHARE = 0.4;
+    CONSTANT_SHARE = 0.2;
     /// The log of how few terms hold the constant.
-    CONSTANT_RARE = 1.0;
+    CONSTANT_RARE = 0.7;
     /// What was not found may yet be in the rows not read: the chance of a value not seen so far.
     UNREAD = 2.0;
     /// The share of values with the same form as a constant that was not found.
-    SAME_FORM = 2.2;
+    SAME_FORM = 2.0;
     /// How much of such a constant some value begins or ends with.
     SAME_ENDS = 2.9;
     /// A number lies within the term's range.
-    IN_RANGE = 3.5;
+    IN_RANGE = 3.2;
     /// It lies outside: 1 at the range's end, falling with the distance.
-    NEAR_RANGE = 2.45;
+    NEAR_RANGE = 2.1;
     /// The term has no values, so any bound might suit it.
-    NO_RANGE = 1.75;
+    NO_RANGE = 1.5;
     /// The log of a number within the range over the range's width: 2005 suits years more than ids.
-    RANGE_TIGHT = 0.4;
+    RANGE_TIGHT = 0.3;
     /// The same for a number outside the range, times its nearness.
-    NEAR_TIGHT = 0.28;
+    NEAR_TIGHT = 0.6;
     /// A bound that is text has values on both sides.
-    BOUND_SPLITS = 1.4;
+    BOUND_SPLITS = 1.7;
     /// The share of values that have the form of such a bound.
-    BOUND_FORM = 2.1;
+    BOUND_FORM = 2.4;
 }
 
 /// A value as it would be written in SQL, cut short if it is long.

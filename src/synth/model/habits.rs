@@ -11,24 +11,22 @@ use crate::synth::terms::TermId;
 use crate::synth::world::{Alias, Habit, KeyId};
 
 signals! { Habits:
-    /// How familiar the term is.
-    TERM_USED = 0.6;
+    /// How familiar the term is for any purpose. By itself, that is for another than the hole's.
+    TERM_USED = -0.6;
     /// How familiar it is for the hole's own purpose.
-    TERM_USED_SO = 1.2;
+    TERM_USED_SO = 1.4;
     /// How well the hole's name fits a name that the term has gone by, from 0 to 1.
-    TERM_CALLED = 4.0;
+    TERM_CALLED = 1.9;
     /// The part of that which the term's own name does not explain.
-    ONLY_CALLED = 8.0;
+    ONLY_CALLED = 6.3;
     /// A learned expression is the same as another term on offer.
     TWIN = -20.0;
-    /// A table that no query has read, times how much that means.
-    TABLE_UNUSED = -1.0;
-    /// The same for a key that no query has joined on.
-    KEY_UNUSED = -1.5;
+    /// A key that no query has joined on, times how much that means.
+    KEY_UNUSED = -0.6;
     /// How familiar it is to read just these tables.
-    TABLES_USED = 0.6;
+    TABLES_USED = 0.5;
     /// How well the table hole's name fits one that such tables have gone by, from 0 to 1.
-    TABLES_CALLED = 2.0;
+    TABLES_CALLED = 1.0;
 }
 
 impl Role {
@@ -37,7 +35,7 @@ impl Role {
             Purpose::Shown => {
                 self.selected.is_some() || self.grouped || self.measured && !self.summed
             }
-            Purpose::Summed => self.summed,
+            Purpose::Summed => self.summed || self.measured,
             Purpose::Counted => self.counted,
             Purpose::Filtered => self.filtered,
             Purpose::Computed => self.computed,
@@ -79,14 +77,6 @@ impl Model {
             Some(Alias { name, origin, .. }) => Some(format!("called {name} in {origin}")),
             None => alike.map(|(_, seen)| format!("as in {}", seen.origin)).next(),
         });
-    }
-
-    pub(super) fn table_habit_signals(&self, table: TableId, tally: &mut Tally) {
-        let habits = &self.world.habits;
-        tally.add(
-            TABLE_UNUSED,
-            f64::from(!habits.tables.contains_key(&table)) * habits.experience(),
-        );
     }
 
     pub(super) fn key_habit_signals(&self, key: KeyId, tally: &mut Tally) {

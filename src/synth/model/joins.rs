@@ -9,29 +9,31 @@ use crate::synth::world::KeyId;
 
 signals! { Joins:
     /// Each table of a join.
-    TABLE = -1.9;
+    TABLE = -1.8;
     /// The join is one table alone, with no other beside it in its query.
-    ALONE = -1.0;
+    ALONE = -0.9;
     /// It is alone although its rows are grouped and counted.
-    ALONE_COUNTED = -1.0;
+    ALONE_COUNTED = -0.9;
     /// Each table of a hole that the user has written a join to.
     BESIDE = -2.0;
     /// A table that is mostly there to link others.
-    LINK_TABLE = 0.3;
+    LINK_TABLE = 0.5;
     /// A table with no rows, in a database that has some.
-    EMPTY_TABLE = -1.2;
+    EMPTY_TABLE = -3.0;
     /// A view.
-    VIEW = -4.5;
+    VIEW = -4.8;
     /// A further use of a table.
-    REPEAT = -1.5;
+    REPEAT = -1.1;
     /// How well a table hole's name fits the best of its tables, from 0 to 1.
-    TABLE_NAMED = 4.0;
+    TABLE_NAMED = 2.7;
+    /// The share of that name which the name of one of its tables has, whatever else that has.
+    TABLE_MENTIONED = 4.2;
     /// A join of two foreign keys without their parent.
-    SIBLINGS = -5.1;
+    SIBLINGS = -6.4;
     /// A further child of one parent, which pairs every row of one with every row of the other.
-    FORK = -1.0;
+    FORK = -1.9;
     /// A table joined to two uses of one child that is no link: "others of the same kind".
-    PEERS = -2.2;
+    PEERS = -3.4;
     /// Two keys of one table that no sampled row has both of, so the join would be empty.
     NEVER_BOTH = -3.1;
     /// One column joined to two different parents.
@@ -39,9 +41,15 @@ signals! { Joins:
     /// The log of an inferred key's confidence.
     CONFIDENCE = 1.3;
     /// A key is named for a role, as `capital` is, and not for the table that it refers to.
-    ROLE_KEY = -0.6;
+    ROLE_KEY = -0.8;
+    /// Such a key picks one of the rows that belong to its own, as a country's capital is one of its cities.
+    PICKS_ONE = -3.0;
+    /// A table that only hands a key on, from its child to its parent.
+    HANDS_ON = 0.9;
     /// The log of the share of rows in which a key is filled.
     KEY_FILLED = 0.3;
+    /// The log of the most that the share of a key's parents with a child can be, by the tables' sizes.
+    KEY_COVERS = 0.1;
 }
 
 impl Model {
@@ -51,7 +59,6 @@ impl Model {
         tally.flag(EMPTY_TABLE, self.has_rows && self.world.is_empty(table));
         tally.flag(VIEW, self.world.schema().table(table).kind == TableKind::View);
         tally.flag(BESIDE, self.has_neighbour(source));
-        self.table_habit_signals(table, tally);
     }
 
     pub fn has_neighbour(&self, source: SourceId) -> bool {
@@ -66,8 +73,14 @@ impl Model {
             *own == self.world.traits[parent].words
                 || self.world.table_words[key.parent_table].iter().any(|word| own.contains(word))
         };
-        tally.flag(ROLE_KEY, !key.child.iter().zip(&key.parent).all(names_parent));
+        if !key.child.iter().zip(&key.parent).all(names_parent) {
+            tally.add(ROLE_KEY, 1.0);
+            tally.flag(PICKS_ONE, self.graph().belongs_to(key.parent_table, key.child_table));
+        }
         tally.add(CONFIDENCE, key.confidence.ln());
+        let [children, parents] = [key.child_table, key.parent_table]
+            .map(|it| self.world.profile.sample(it).total.get() as f64);
+        tally.add(KEY_COVERS, (children / parents).ln().min(0.0));
         tally.add(KEY_FILLED, key.filled.ln());
     }
 
@@ -77,8 +90,9 @@ impl Model {
         let alone = tree.len() == 1 && !self.has_neighbour(source);
         tally.flag(ALONE, alone);
         self.tree_habit_signals(source, tree, tally);
-        let fits = tree.tables.iter().map(|&table| self.table_fits[source][table]);
-        tally.add(TABLE_NAMED, fits.fold(0.0, f64::max));
+        let fits = || tree.tables.iter().map(|&table| self.table_fits[source][table]);
+        tally.add(TABLE_NAMED, fits().map(|it| it.whole).fold(0.0, f64::max));
+        tally.add(TABLE_MENTIONED, fits().map(|it| it.mentioned).fold(0.0, f64::max));
         let query = &self.sketch.sources[source];
         tally.flag(ALONE_COUNTED, alone && query.grouped && query.counts_rows);
         tally.add(REPEAT, tree.repeats() as f64);
@@ -97,6 +111,16 @@ impl Model {
                 held().any(|other| key != other && graph.key(key).child == graph.key(other).child)
             });
             tally.flag(KEY_REUSED, reused);
+            let hands_on = |edge: Edge| {
+                let ([None, Some(down)], true) = (edge.keys, tree.edges_from(node).count() == 2)
+                else {
+                    return false;
+                };
+                held().any(|up| {
+                    graph.key(up).child.iter().all(|it| graph.key(down).parent.contains(it))
+                })
+            };
+            tally.flag(HANDS_ON, tree.edges_from(node).any(hands_on));
             tally.flag(
                 NEVER_BOTH,
                 held().any(|key| held().any(|other| key < other && graph.never_both(key, other))),

@@ -6,29 +6,29 @@ use crate::synth::terms::{TermId, TermKind, Terms};
 
 signals! { Kinds:
     /// First and last names together.
-    FULL_NAME = 1.2;
+    FULL_NAME = 0.8;
     /// A part of a date.
-    DATE_PART = -1.0;
+    DATE_PART = -2.0;
     /// A date that is kept in another form.
-    OTHER_DATE = 1.4;
+    OTHER_DATE = -0.1;
     /// Arithmetic on measures.
-    ARITHMETIC = -1.5;
+    ARITHMETIC = -2.4;
     /// A measure in another unit.
     CONVERTED = 1.5;
     /// The time between two dates.
-    SPAN = -0.5;
+    SPAN = -0.8;
     /// A yes or no.
-    TEST = -1.0;
+    TEST = -0.4;
     /// A field of a JSON column.
     FIELD = 0.0;
     /// One row of a table of attributes.
-    ATTRIBUTE = 0.0;
+    ATTRIBUTE = 0.4;
     /// An aggregate of related rows.
-    RELATED = -2.6;
+    RELATED = -4.1;
     /// An expression of an earlier query.
-    LEARNED = -2.0;
+    LEARNED = -4.0;
     /// The doubt that a term's own kind has of it, such as of a table's third date.
-    DOUBT = -1.2;
+    DOUBT = -1.3;
 }
 
 pub fn signals(terms: &Terms, hole: HoleId, term: TermId, tally: &mut Tally) {

@@ -27,7 +27,7 @@ use crate::sketch::{Constraint, HoleId, HoleKind, SourceId, Use};
 use crate::synth::query::{Context, Fill, filled};
 use crate::synth::terms::TermId;
 use crate::synth::world::{Key, KeyId};
-use names::Name;
+use names::{Name, TableFit};
 use role::Role;
 use signal::{Signal, Tally, Weights};
 use ties::Tie;
@@ -113,8 +113,8 @@ pub struct Model {
     pub table_scores: Vec<Vec<f64>>,
     pub key_scores: Vec<f64>,
     /// By source and table: how well the name of the source's hole fits.
-    pub table_fits: Vec<Vec<f64>>,
-    /// By hole: the keys whose role its name speaks of.
+    pub table_fits: Vec<Vec<TableFit>>,
+    /// By hole: the keys whose role, or whose table as a kind of their parent, its name speaks of.
     role_keys: Vec<Vec<KeyId>>,
     /// Pairs of a term and a learned expression that is the same.
     twins: Vec<[TermId; 2]>,
@@ -153,7 +153,7 @@ impl Model {
         };
         let fits = |source: SourceId| {
             let name = sketch.sources[source].hole.map(|hole| &names[hole]);
-            let fit = |table| name.map_or(0.0, |name| name.fit_table(world, table));
+            let fit = |table| name.map(|name| name.fit_table(world, table)).unwrap_or_default();
             schema.table_ids().map(fit).collect()
         };
         let role_keys = |name: &Name| {
@@ -162,7 +162,11 @@ impl Model {
                     [&world.traits[key.parent[0]].words[..], &world.table_words[key.parent_table]];
                 name.role_gain(&world.traits[key.child[0]].words, parent) > 0.1
             };
-            world.graph.keys().filter(|(_, key)| is_named(key)).map(|(id, _)| id).collect()
+            let is_kind = |id, key: &Key| {
+                name.fit(&world.table_words[key.child_table]) > 0.5 && world.is_kind_of(id)
+            };
+            let keys = world.graph.keys().filter(|&(id, key)| is_named(key) || is_kind(id, key));
+            keys.map(|(id, _)| id).collect()
         };
         let mut model = Self {
             context: context.clone(),
@@ -220,6 +224,13 @@ impl Model {
             terms.filter(|&it| Some(it) != best).for_each(|it| scores[it] += SAME_ANSWER);
         }
         scores
+    }
+
+    /// The share of the column holes whose names say nothing.
+    pub fn unnamed_share(&self) -> f64 {
+        let holes = self.sketch.holes_of(HoleKind::Column);
+        let own: Vec<_> = holes.filter(|&it| self.sketch.holes[it].named.is_none()).collect();
+        own.iter().filter(|&&it| self.names[it].is_blank()).count() as f64 / own.len().max(1) as f64
     }
 
     /// Whether a hole is only in the select list of an `EXISTS`, where one column is as good as another.
@@ -285,6 +296,13 @@ impl Model {
         let term = self.terms.scored_as(hole, term);
         let mut constants = self.clues[hole].iter().filter(|clue| !clue.hint);
         self.sketch.text.get(constants.find(|clue| !clue.suits(&self.terms, term))?.span.clone()?)
+    }
+
+    /// Whether all of a term has been read, and none of the hole's constants is there in any spelling.
+    pub fn lacks_constant(&self, hole: HoleId, term: TermId) -> bool {
+        let term = self.terms.scored_as(hole, term);
+        let mut constants = self.clues[hole].iter().filter(|clue| !clue.hint).peekable();
+        constants.peek().is_some() && constants.all(|clue| clue.is_missing(&self.terms, term))
     }
 
     /// Whether reading more of the data could sharpen the evidence.

@@ -2,27 +2,45 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::contents::quoted;
 use super::signal::{Group, Signal, Tally, signals};
-use crate::db::{TableId, Value};
+use crate::db::TableId;
+use crate::profile::Kind;
 use crate::sketch::{Hole, HoleId, Sketch};
-use crate::synth::terms::{TermId, Terms};
-use crate::synth::world::World;
-use crate::words::{Kinship, kinship_given, name_words, parts, similarity};
+use crate::synth::terms::{TermId, Terms, measure_words};
+use crate::synth::world::{LIKELY, World};
+use crate::words::{
+    Kinship, abbreviates, among, is_word, kinship_given, name_words, parts, share_stem, similarity,
+};
 
 signals! { Names:
     /// The share of a hole's words that the names of the column and its table explain.
-    NAME_EXPLAINED = 5.6;
+    NAME_EXPLAINED = 4.3;
     /// How many of the hole's words they leave unexplained.
-    NAME_MISSED = -2.5;
+    NAME_MISSED = -3.0;
     /// The share of the column's words that the hole's name has.
-    NAME_COVERS_COLUMN = 2.4;
+    NAME_COVERS_COLUMN = 2.8;
     /// The share of the table's words that the hole's name has.
-    NAME_COVERS_TABLE = 2.3;
+    NAME_COVERS_TABLE = 2.5;
     /// The hole is named after the table alone, and the column is that table's label.
-    NAME_WANTS_LABEL = 0.3;
+    NAME_WANTS_LABEL = -0.5;
     /// The hole's name is exactly the column's, the table's and the column's, or for a label the table's.
-    NAME_EXACT = 1.2;
+    NAME_EXACT = 0.9;
+    /// The share of a table's words that the hole's name has, for a column that refers to that table.
+    NAME_COVERS_PARENT = 2.4;
+    /// The share of the name that only the table's explains, for a column that is no label and no key.
+    NAME_ONLY_TABLE = -1.1;
+    /// The name ends in a word such as `number`, and the column is its table's identifier.
+    HEAD_IDENTIFIES = 1.5;
+    /// The column is a first or a last name, and the hole's name asks for neither.
+    PART_OF_NAME = -2.5;
+    /// The name ends by asking for a key, a date or a name, and the term is not one.
+    HEAD_DENIED = -3.3;
+    /// The share of the name that asks for an amount of money or of units, which the column is.
+    SAME_MEASURE = 6.4;
+    /// The share of the name that only values of the table explain, as a job's title does `??agent`.
+    NAME_IN_VALUES = 3.7;
+    /// The hole's name and the column's have the same number (1), or different ones (-1).
+    SAME_NUMBER = 2.0;
 }
 
 /// The credit of a synonym, and the similarity from which a word earns some of it.
@@ -31,8 +49,17 @@ const NEAR: f64 = 0.22;
 /// What is left of that if the schema also has the very word, so that the near one is for something else.
 const SECOND_BEST: f64 = 0.6;
 
+/// The credit of another form of the same word, such as `closing` or `qty`.
+const OTHER_FORM: f64 = 0.9;
+
 /// How much of a word another explains, in the shares above.
 fn credit(wanted: &str, word: &str) -> f64 {
+    let is_short_for = |short: &str, long: &str| !is_word(short) && abbreviates(short, long);
+    let is_form =
+        share_stem(wanted, word) || is_short_for(word, wanted) || is_short_for(wanted, word);
+    if wanted != word && is_form {
+        return OTHER_FORM;
+    }
     let similarity = similarity(wanted, word);
     let nearness = similarity.map_or(0.0, |it| (2.0 * (it - NEAR)).clamp(0.0, SYNONYM));
     kinship_given(wanted, word, similarity).map_or(nearness, |kinship| match kinship {
@@ -50,9 +77,23 @@ const REFERRED: f64 = 0.7;
 /// The credit left for a word of a comment.
 const COMMENTED: f64 = 0.8;
 
+fn is_number(word: &str) -> bool {
+    word.starts_with(char::is_numeric)
+}
+
+/// How well a table hole's name fits a table, from 0 to 1.
+#[derive(Clone, Copy, Default)]
+pub struct TableFit {
+    /// By all of the table's name, or by its comment.
+    pub whole: f64,
+    /// By any of its name.
+    pub mentioned: f64,
+}
+
 /// The meaningful words of a hole's name.
 pub struct Name {
     words: Vec<String>,
+    numbers: Vec<String>,
     /// For each word of the schema that is akin to any of them, its credit for each.
     akin: HashMap<String, Vec<f64>>,
 }
@@ -84,7 +125,8 @@ impl Name {
             let credits: Vec<f64> = words.iter().map(rate).collect();
             credits.iter().any(|&credit| credit > 0.0).then(|| (word.clone(), credits))
         };
-        Self { akin: vocabulary.iter().filter_map(rate).collect(), words }
+        let numbers = parts(&hole.name).into_iter().filter(|it| is_number(it)).collect();
+        Self { akin: vocabulary.iter().filter_map(rate).collect(), numbers, words }
     }
 
     /// How well `among` explains the name's word at `position`.
@@ -117,15 +159,19 @@ impl Name {
         self.words.is_empty()
     }
 
-    /// How well the name fits a table by its name or its comment, from 0 to 1.
-    pub fn fit_table(&self, world: &World, table: TableId) -> f64 {
+    pub fn fit_table(&self, world: &World, table: TableId) -> TableFit {
         let commented = COMMENTED * self.explained_by(&world.table_comments[table]);
-        self.fit(&world.table_words[table]).max(commented * COMMENTED)
+        TableFit {
+            whole: self.fit(&world.table_words[table]).max(commented * COMMENTED),
+            mentioned: self.explained_by(&world.table_words[table]),
+        }
     }
 
     /// The share of the name that the `role` of a key explains, beyond the words of a term and table.
     pub fn role_gain(&self, role: &[String], words: [&[String]; 2]) -> f64 {
         let own = |at| self.explained(at, words[0]).max(self.explained(at, words[1]));
+        // That a manager is something like an employee does not say which employee is meant.
+        let own = |at| Some(own(at)).filter(|&credit| credit > SYNONYM).unwrap_or(0.0);
         self.share(|at| (self.explained(at, role) - own(at)).max(0.0))
     }
 
@@ -154,7 +200,7 @@ impl Name {
     }
 
     pub fn signals(&self, terms: &Terms, hole: HoleId, term: TermId, tally: &mut Tally) {
-        if self.akin.is_empty() {
+        if self.is_blank() {
             return;
         }
         let (world, traits) = (&terms.world, terms.traits(term));
@@ -163,13 +209,13 @@ impl Name {
         let explained = self.explained_by_term(terms, hole, term);
         tally.add(NAME_EXPLAINED, explained);
         tally.add(NAME_MISSED, ((1.0 - explained) * self.words.len() as f64).min(4.0));
+        self.sort_signals(terms, hole, term, 1.0 - explained, tally);
         if explained == 0.0 {
             return;
         }
         tally.say(|| match (self.explained_by(words), self.explained_by(table)) {
             (own, _) if COMMENTED * self.explained_by(&traits.comment) > own.max(0.3) => {
-                let comment = world.schema().column(terms.column(term)).comment.as_ref()?;
-                Some(format!("its comment is {}", quoted(&Value::Text(comment.clone()))))
+                Some("its comment matches".to_owned())
             }
             (own, table) if own.max(table) < 0.2 => None,
             (own, table) if own >= table => Some("the names match".to_owned()),
@@ -179,12 +225,73 @@ impl Name {
         let repeats_table = traits.label && own().next().is_none();
         let covered = if repeats_table { self.covers(words) } else { self.covers(own()) };
         tally.add(NAME_COVERS_COLUMN, covered.max(COMMENTED * self.covers(&traits.comment)));
-        tally.add(NAME_COVERS_TABLE, self.covers(table));
+        // A word that names the column is no further reason to take its table.
+        let is_used_up =
+            !traits.label && traits.key() < LIKELY && self.words.len() == 1 && self.words == *words;
+        tally.add(NAME_COVERS_TABLE, if is_used_up { 0.0 } else { self.covers(table) });
+        let targets = terms.plain(term).map_or(&[][..], |column| world.graph.targets(column));
+        let parents = targets
+            .iter()
+            .map(|&(to, sure)| sure * self.covers(&world.table_words[world.table_of(to)]));
+        tally.add(NAME_COVERS_PARENT, parents.fold(0.0, f64::max));
+        if !traits.label && traits.key() < LIKELY {
+            let own = self.explained_by(words).max(self.explained_by(&traits.comment));
+            tally.add(NAME_ONLY_TABLE, (self.explained_by(table) - 2.0 * own).max(0.0));
+        }
+        let mut numbers = words.iter().filter(|word| is_number(word)).peekable();
+        if !self.numbers.is_empty() && numbers.peek().is_some() {
+            let is_same = numbers.any(|number| self.numbers.contains(number));
+            tally.add(SAME_NUMBER, if is_same { 1.0 } else { -1.0 });
+        }
         if traits.label {
             tally.add(NAME_WANTS_LABEL, self.explained_by(table).powi(2));
         }
         let is_column = self.words == *words || self.words.iter().eq(table.iter().chain(own()));
         tally.flag(NAME_EXACT, if self.words == *table { traits.label } else { is_column });
+    }
+
+    /// What the name says of the sort of term that is meant. `missed` is its unexplained share.
+    fn sort_signals(
+        &self,
+        terms: &Terms,
+        hole: HoleId,
+        term: TermId,
+        missed: f64,
+        tally: &mut Tally,
+    ) {
+        let (traits, kind) = (terms.traits(term), terms.summary(terms.scored_as(hole, term)).kind);
+        let head = self.words[self.words.len() - 1].as_str();
+        tally.flag(HEAD_IDENTIFIES, traits.identifier && among("id key number no code", head));
+        let is_denied = match head {
+            "id" | "key" => {
+                traits.key() < LIKELY && (kind == Kind::Date || traits.label || !traits.unique)
+            }
+            "date" => kind != Kind::Date,
+            "name" => {
+                kind != Kind::Text
+                    || terms.summary(term).numbers > terms.summary(term).present() / 2
+            }
+            _ => false,
+        };
+        tally.flag(HEAD_DENIED, is_denied && kind != Kind::Unknown);
+        let share_of = |test: &dyn Fn(&String) -> bool| {
+            self.share(|at| test(&self.words[at]).into()).min(missed)
+        };
+        if kind.is_number()
+            && traits.key() < LIKELY
+            && let Some(asking) = measure_words(&traits.words)
+        {
+            let share = share_of(&|word| among(asking, word));
+            tally.add(SAME_MEASURE, share);
+            tally.say(|| (share > 0.0).then_some("it holds such an amount"));
+        }
+        if traits.label {
+            let is_part = |word: &String| among("first last given family forename surname", word);
+            let part = traits.words.iter().filter(|it| is_part(it));
+            tally.flag(PART_OF_NAME, part.clone().next().is_some() && self.covers(part) < SYNONYM);
+            let categories = &terms.world.category_words[terms.table(term)];
+            tally.add(NAME_IN_VALUES, share_of(&|word| categories.contains(word)));
+        }
     }
 
     /// The score of a derived table's column, which has only its name to go by.

@@ -5,49 +5,57 @@ use super::signal::{Group, Signal, Tally, signals};
 use super::ties::JOIN_WITHIN;
 use crate::db::{ColumnId, TableId};
 use crate::sketch::{HoleId, SourceId};
-use crate::synth::query::{Fill, Place, Tree, filled};
+use crate::synth::query::{Edge, Fill, Place, Tree, filled};
 use crate::synth::terms::TermId;
 use crate::synth::world::Graph;
 
 signals! { Placement:
     /// A parent at the end of the join that no hole uses.
-    IDLE_PARENT = -3.7;
+    IDLE_PARENT = -3.8;
     /// A child at the end of the join that no hole uses: "customers with an order".
-    IDLE_CHILD = -3.7;
+    IDLE_CHILD = -4.4;
     /// Such a child where rows are counted.
-    IDLE_COUNTED = 2.2;
+    IDLE_COUNTED = 2.6;
     /// Such a child in a query that only filters another, or that drops duplicates.
-    IDLE_FILTERING = 0.7;
+    IDLE_FILTERING = 1.7;
     /// A parent at the end of the join of which only the key is used, which its child has too.
-    IDLE_BUT_KEY = -2.0;
+    IDLE_BUT_KEY = -2.5;
     /// The same in a query that aggregates, where such a parent is often what is grouped by.
     IDLE_BUT_GROUPS = -0.8;
+    /// Either of those, where the hole has a name, which would draw in the table that it speaks of.
+    IDLE_BUT_NAME = -2.5;
+    /// How well the table hole's name fits an end that no hole uses, as in `COUNT(*) FROM ??rentals`.
+    IDLE_NAMED = 1.5;
+    /// How well it fits the table of a hole's term.
+    IN_NAMED_TABLE = 2.0;
     /// The column is joined on, so another column is equal to it.
-    JOINED = 0.5;
+    JOINED = 0.4;
     /// A grouped column has another value in each joined row, so every group is one row.
     GROUP_OF_ONE = -3.0;
     /// The join repeats the rows of a summed or averaged column.
-    REPEATED_SUM = -1.4;
+    REPEATED_SUM = -1.5;
     /// The table that names an attribute is not in the join.
     NAME_CUT_OFF = -6.0;
     /// The share of a hole's name that only the key to its table explains: `??manager` by `reports_to`.
-    ROLE_NAMED = 9.0;
+    ROLE_NAMED = 7.7;
     /// Two holes are terms of one column, as a year and a month are of one date.
-    SAME_BASIS = 0.8;
+    SAME_BASIS = 1.7;
     /// One hole is a person's full name, and another a part of it.
     NAME_TWICE = -5.0;
     /// Two holes are one column of one use of a table.
-    SAME_COLUMN = -7.2;
+    SAME_COLUMN = -6.1;
     /// Two holes are one column of two uses of a table.
-    TWIN_COLUMN = 1.8;
+    TWIN_COLUMN = 1.1;
     /// Two holes are columns of one use of a table.
-    SAME_TABLE = 0.4;
+    SAME_TABLE = 0.3;
     /// Both are grouped, too.
-    GROUPED_TOGETHER = 2.4;
+    GROUPED_TOGETHER = 3.1;
     /// Neighbours in the select list are neighbours in their table.
-    IN_ORDER = 1.3;
+    IN_ORDER = 1.1;
+    /// A label is followed in the select list by another column of its row.
+    AFTER_LABEL = 0.8;
     /// An aggregated column has only one value for each value of a grouped or sought one.
-    AGGREGATE_OF_ONE = -1.6;
+    AGGREGATE_OF_ONE = -1.5;
 }
 
 /// A tree, with how its rows multiply.
@@ -97,6 +105,7 @@ impl Model {
 
     fn idle_signals(&self, source: SourceId, tree: &Tree, leaf: usize, tally: &mut Tally) {
         let query = &self.sketch.sources[source];
+        tally.add(IDLE_NAMED, self.table_fits[source][tree.tables[leaf]].whole);
         if tree.edges_from(leaf).all(|edge| edge.keys[0].is_none()) {
             return tally.add(IDLE_PARENT, 1.0);
         }
@@ -115,8 +124,21 @@ impl Model {
         tree.equals(place).find(is_parent).unwrap_or(place).node
     }
 
-    /// The tables that a hole accounts for beside its term's own.
-    pub fn also_reads(&self, hole: HoleId, term: TermId) -> &[TableId] {
+    /// Whether a hole explains a node beside its own: its term reads that table too, or the hole is
+    /// named after it, as `??customer` is where the customer's name is a person's.
+    pub fn also_explains(&self, tree: &Tree, hole: HoleId, place: Place, node: usize) -> bool {
+        let is_named_kind = |edge: Edge| {
+            let is_it = |key| self.role_keys[hole].contains(&key) && self.world.is_kind_of(key);
+            edge.ends[1] == node && edge.keys[0].is_none() && edge.keys[1].is_some_and(is_it)
+        };
+        self.also_reads(hole, place.term).contains(&tree.tables[node])
+            || !self.role_keys[hole].is_empty()
+                && self.terms.traits(place.term).label
+                && tree.edges_from(place.node).any(is_named_kind)
+    }
+
+    /// The tables that a hole's term reads beside its own.
+    fn also_reads(&self, hole: HoleId, term: TermId) -> &[TableId] {
         self.terms.others(self.terms.scored_as(hole, term))
     }
 
@@ -132,6 +154,7 @@ impl Model {
         let role = self.roles[hole];
         let joined = shape.tree.class(place).is_some();
         tally.flag(JOINED, joined);
+        tally.add(IN_NAMED_TABLE, self.table_fits[source][shape.tree.tables[place.node]].whole);
         tally.flag(
             NAME_CUT_OFF,
             self.also_reads(hole, place.term).iter().any(|&it| shape.tree.uses(it) == 0),
@@ -161,8 +184,13 @@ impl Model {
         }
         let keys = tree.edges_from(place.node).filter(|it| it.keys[0].is_none());
         let named = keys.filter_map(|it| it.keys[1]).filter(|it| self.role_keys[hole].contains(it));
-        let role = |key| &self.world.traits[self.graph().key(key).child[0]].words;
-        named.map(|key| name.role_gain(role(key), own)).fold(0.0, f64::max)
+        let gain = |id| {
+            let key = self.graph().key(id);
+            let as_kind = name.role_gain(&self.world.table_words[key.child_table], own);
+            let as_kind = if traits.label && self.world.is_kind_of(id) { as_kind } else { 0.0 };
+            name.role_gain(&self.world.traits[key.child[0]].words, own).max(as_kind)
+        };
+        named.map(gain).fold(0.0, f64::max)
     }
 
     pub fn seat(&self, shape: &Shape, hole: HoleId, place: Place) -> Seat {
@@ -220,10 +248,10 @@ impl Model {
                     && self.anchor(shape.tree, left) == self.anchor(shape.tree, right),
             );
             let positions = self.roles[earlier].selected.zip(self.roles[later].selected);
-            tally.flag(
-                IN_ORDER,
-                positions.is_some_and(|(left, right)| left + 1 == right) && one.0 + 1 == other.0,
-            );
+            if positions.is_some_and(|(left, right)| left + 1 == right) {
+                tally.flag(IN_ORDER, one.0 + 1 == other.0);
+                tally.flag(AFTER_LABEL, self.terms.traits(left.term).label);
+            }
         }
         let fixes = |by: &Seat, aggregated: &Seat| {
             let role = &self.roles[by.hole];
@@ -255,12 +283,13 @@ impl Model {
                 .iter()
                 .filter(|&&Seat { hole, place, .. }| {
                     self.anchor(shape.tree, place) == leaf
-                        || self.also_reads(hole, place.term).contains(&shape.tree.tables[leaf])
+                        || self.also_explains(shape.tree, hole, place, leaf)
                 })
                 .peekable();
             if users.peek().is_none() {
                 self.idle_signals(source, shape.tree, leaf, tally);
-            } else if users.all(|seat| seat.class.is_some()) {
+            } else if users.clone().all(|seat| seat.class.is_some()) {
+                tally.flag(IDLE_BUT_NAME, users.any(|seat| !self.names[seat.hole].is_blank()));
                 tally
                     .add(if self.aggregates[source] { IDLE_BUT_GROUPS } else { IDLE_BUT_KEY }, 1.0);
             }

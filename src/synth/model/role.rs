@@ -4,44 +4,53 @@
 use super::signal::{Group, Signal, Tally, signals};
 use crate::profile::Kind;
 use crate::sketch::{Aggregate, HoleId, LinkKind, Literal, Operand, Operator, Sketch, Use};
-use crate::synth::terms::{TermId, Terms};
+use crate::synth::terms::{TermId, Terms, is_unit_price};
 use crate::synth::world::LIKELY;
+use crate::words::among;
 
 signals! { Roles:
     /// A column in a join condition is an identifier or a reference.
     JOIN_KEY = 3.0;
     /// The square of the share of the column's values that are `NULL` or blobs.
-    BLANK = -1.6;
+    BLANK = -1.9;
     /// The column is the same in every row.
-    CONSTANT = -0.7;
+    CONSTANT = -1.7;
     /// The column's name recurs all over the schema, and it is no key or label.
-    ROUTINE = -1.6;
+    ROUTINE = -2.0;
     /// The log of the number of columns in the column's table.
-    WIDTH = -0.2;
+    WIDTH = -0.3;
     /// The log of the column's position in its table: the main ones come first.
     POSITION = -0.4;
     /// The log of the number of keys that refer to the column's table.
     CENTRAL = 0.3;
     /// The column refers to another table.
-    REFERENCE = -1.0;
+    REFERENCE = -1.8;
     /// A selected, grouped or counted column is its table's label.
-    SHOWN_LABEL = 2.1;
+    SHOWN_LABEL = 2.4;
     /// A selected, grouped or counted column is its table's identifier.
-    SHOWN_IDENTIFIER = -0.4;
+    SHOWN_IDENTIFIER = -0.5;
     /// A column compared with text is its table's label.
-    SOUGHT_LABEL = 1.3;
+    SOUGHT_LABEL = 1.9;
     /// An identifier or reference is summed, ordered, compared by size, or has a value picked.
-    MEASURED_KEY = -3.8;
+    MEASURED_KEY = -4.2;
     /// Text is ordered, compared by size, or has its least or greatest taken.
     MEASURED_TEXT = -2.3;
     /// A constant, a function or an aggregate wants another type than the column's.
-    WRONG_TYPE = -4.1;
+    WRONG_TYPE = -4.9;
     /// A hole that must be true or false has other values.
     NO_TRUTH = -4.0;
     /// Text is summed or computed with, though it spells numbers, as postal codes do.
     SUMMED_TEXT = -1.5;
     /// A column that is counted, and nothing else, identifies a row or refers to one.
-    COUNTED_KEY = 1.7;
+    COUNTED_KEY = 2.2;
+    /// Such a column is a label, which namesakes would share.
+    COUNTED_LABEL = -0.4;
+    /// A column that is computed with is called a code or a number, though it is no known key.
+    RECKONED_CODE = -2.5;
+    /// The log of the rows of a summed column's table, over those of the largest table.
+    SUMMED_ROWS = 0.6;
+    /// A price for each unit is added up as it is.
+    TOTALLED_PRICE = -2.4;
 }
 
 /// What a hole's uses come to.
@@ -51,7 +60,9 @@ pub struct Role {
     pub selected: Option<usize>,
     pub grouped: bool,
     pub aggregated: bool,
+    /// It is summed or averaged, and `totalled` if it is summed.
     pub summed: bool,
+    totalled: bool,
     pub counted: bool,
     /// It must be true or false.
     pub truth: bool,
@@ -93,6 +104,7 @@ impl Role {
         };
         for usage in &hole.uses {
             role.aggregated |= matches!(usage, Use::Aggregated(_));
+            role.totalled |= matches!(usage, Use::Aggregated(Aggregate::Sum));
             role.filtered |= matches!(
                 usage,
                 Use::Compared(..)
@@ -160,7 +172,14 @@ impl Role {
             tally.flag(SHOWN_LABEL, traits.label);
             tally.flag(SHOWN_IDENTIFIER, traits.identifier);
         }
-        tally.add(COUNTED_KEY, if self.counted && self.selected.is_none() { key } else { 0.0 });
+        if self.counted && self.selected.is_none() {
+            tally.add(COUNTED_KEY, key);
+            tally.flag(COUNTED_LABEL, traits.label);
+        }
+        let is_code = || traits.words.iter().any(|word| among("id code zip postal phone", word));
+        tally.flag(RECKONED_CODE, self.number && key < LIKELY && is_code());
+        tally.add(SUMMED_ROWS, if self.totalled { world.relative_size(table).ln() } else { 0.0 });
+        tally.flag(TOTALLED_PRICE, self.totalled && is_unit_price(&traits.words));
         let is_truth = summary.numbers == summary.present()
             && summary.range.is_none_or(|(low, high)| low >= 0.0 && high <= 1.0);
         tally.flag(

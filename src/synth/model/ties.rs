@@ -22,15 +22,15 @@ signals! { Ties:
     /// A table that stands on both sides of a join that the user wrote.
     COPIED = -3.0;
     /// Two columns that should be alike are the same column.
-    ALIKE_SAME = 3.8;
+    ALIKE_SAME = 3.5;
     /// One refers to the other, or both to a third.
-    ALIKE_KEYS = 4.1;
+    ALIKE_KEYS = 4.3;
     /// They have the same name.
-    ALIKE_NAMES = 1.8;
+    ALIKE_NAMES = 3.1;
     /// One holds text and the other numbers.
     ALIKE_WRONG_TYPE = -3.0;
     /// The two sides of `IN` are a key and what it refers to.
-    IN_ON_KEY = 1.8;
+    IN_ON_KEY = 1.9;
     /// Holes in like positions on the two sides of a set operation are the same column.
     PARALLEL = 2.0;
     /// The two sides of a set operation have the same join.

@@ -3,9 +3,11 @@
 use super::change::{Change, ChangeKind};
 use super::context::Context;
 use super::refinement::{Fill, Refinement, filled};
-use super::tree::{Edge, Tree};
+use super::tree::{Edge, Place, Tree};
 use crate::db::TableId;
-use crate::sketch::{Bound, Filling, Formula, HoleId, Literal, Rewrite, SourceId, TermFill};
+use crate::sketch::{
+    Bound, ColumnFill, Filling, Formula, HoleId, Literal, Rewrite, SourceId, TermFill, Use,
+};
 
 impl Tree {
     /// The nodes on the far side of an edge, its far end first.
@@ -48,6 +50,27 @@ impl Context {
             .filter(|&(_, fill)| fill.source() == source && reads(fill))
             .map(|it| it.0)
             .collect()
+    }
+
+    /// The holes that show a child's copy of the key on an edge from its parent, each with the parent's
+    /// own. Where the parent is kept without a child, only its own has a value.
+    pub fn copies_of_key(
+        &self,
+        source: SourceId,
+        tree: &Tree,
+        edge: Edge,
+        fills: &[Option<Fill>],
+    ) -> Vec<(HoleId, Place)> {
+        let far = tree.beyond(edge);
+        let copy = |(hole, fill): (HoleId, Fill)| {
+            let mut uses = self.sketch.holes[hole].uses.iter();
+            let is_shown = !uses.any(|it| matches!(it, Use::Aggregated(_) | Use::NullTested));
+            let place = fill
+                .place()
+                .filter(|it| is_shown && fill.source() == source && far.contains(&it.node))?;
+            Some((hole, tree.equals(place).find(|it| it.node == edge.ends[0])?))
+        };
+        filled(fills).filter(|_| edge.keys[0].is_none()).filter_map(copy).collect()
     }
 
     /// The parts of a tree of which one row of `node` can meet several rows.
@@ -130,7 +153,13 @@ impl Context {
                 let nested =
                     inner.any(|it| self.may_lose(it) && !tree.beyond(it).contains(&edge.ends[0]));
                 let is_free = can_arrange && !tables.iter().chain(&nodes).any(is_apart);
-                vec![is_free.then_some(Rewrite::Optional { source, tables, nested })?]
+                is_free.then_some(())?;
+                for (hole, Place { node, term }) in self.copies_of_key(source, tree, edge, fills) {
+                    let (table, column) = self.schema().position(self.terms.column(term));
+                    filling.columns[hole] =
+                        Some(ColumnFill::Column { source, of: Some(node), table, column });
+                }
+                vec![Rewrite::Optional { source, tables, nested }]
             }
             ChangeKind::CountOnce => {
                 let branches: Vec<_> =

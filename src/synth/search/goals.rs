@@ -73,7 +73,7 @@ pub fn seeds(scope: &Scope) -> Vec<Tree> {
         }
     }
     let mut seeds = vec![accepted.clone()];
-    // An accepted join on part of a composite key may really run through other tables.
+    // An accepted join on part of a composite key, or by a shortcut, may really run through other tables.
     let partial = |edge: Edge| {
         let inside = |end: usize| {
             let columns: Vec<_> =
@@ -85,6 +85,7 @@ pub fn seeds(scope: &Scope) -> Vec<Tree> {
                 })
         };
         inside(0) && inside(1)
+            || edge.keys.into_iter().flatten().any(|key| world.graph.is_shortcut(key))
     };
     if accepted.edges.iter().any(|&edge| partial(edge)) {
         seeds.push(accepted.keeping(|_, edge| !partial(edge), &world.graph));

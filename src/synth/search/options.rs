@@ -94,9 +94,8 @@ fn scored_choices(scope: &Scope, shape: &Shape, domain: &Domain, leaves: &[usize
             let weight = domain.terms[term] + model.weights.score(placed);
             let class = tree.class(place);
             let anchor = class.map_or(node, |_| model.anchor(tree, place));
-            let others = model.also_reads(domain.hole, term);
             let is_used = |&(_, &leaf): &(usize, &usize)| {
-                leaf == anchor || others.contains(&tree.tables[leaf])
+                leaf == anchor || model.also_explains(tree, domain.hole, place, leaf)
             };
             let choice = Choice {
                 fill: Some(Fill::at(source, place)),

@@ -102,7 +102,7 @@ impl Search<'_> {
             let holes = self.estimator.open.iter().zip(goals);
             let held = holes.map(|(domain, goal)| (domain.tables[table] - goal).max(NO_COLUMN));
             let held = held.reduce(f64::max).unwrap_or(0.0);
-            let named = model.weights.of(TABLE_NAMED) * model.table_fits[scope.source][table];
+            let named = model.weights.of(TABLE_NAMED) * model.table_fits[scope.source][table].whole;
             scope.table_score(table) + goals.iter().sum::<f64>() + held + named
         };
         let mut tables: Vec<_> = model.schema().table_ids().map(|it| (it, worth(it))).collect();

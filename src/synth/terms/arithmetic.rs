@@ -10,6 +10,7 @@ pub const WORTH: &str = "revenue sale spent spend spending turnover income earni
 const PROFIT: &str = "profit margin gain markup";
 const QUANTITY: &str = "quantity qty unit share piece hour night cantidad menge anzahl quantite";
 const PRICE: &str = "price prc rate fee fare precio preis prix";
+const TOTAL: &str = "total subtotal amount amt revenue";
 const COST: &str = "cost buy purchase wholesale coste";
 const DISCOUNT: &str = "discount disc descuento rabatt";
 const TRADE: &str =
@@ -19,6 +20,21 @@ const NO_QUANTITY: &str = "price prc cost rate per weight id min max";
 
 /// The doubt of a form that is possible but not the first to think of.
 const SECOND: f64 = 2.0;
+
+/// The words by which people ask for a column with these, if it is a total or a quantity.
+pub fn measure_words(words: &[String]) -> Option<&'static str> {
+    match (has(words, TOTAL), has(words, QUANTITY)) {
+        _ if has(words, NO_QUANTITY) || has(words, "tax freight discount") => None,
+        (_, true) => Some("quantity unit unidad unidade piece item sold volume"),
+        (true, false) => Some(WORTH),
+        (false, false) => None,
+    }
+}
+
+/// Whether a column with these words is so much for each unit, which nobody adds up.
+pub fn is_unit_price(words: &[String]) -> bool {
+    has(words, PRICE) && !has(words, TOTAL)
+}
 
 /// An amount of money on each row of a table, with what it is in words and its doubt.
 pub struct Amount<'a> {
@@ -65,6 +81,11 @@ impl<'a> Stock<'a> {
                 f64::from(rank) + if is_held == need.says(HELD) { 0.0 } else { 2.0 * SECOND };
             let doubt = doubt
                 + if is_held || has(&self.world.table_words[table], TRADE) { 0.0 } else { 1.0 };
+            let is_called = |list| has(&self.world.table_words[table], list);
+            let unsold =
+                u8::from(is_called("purchase")) + u8::from(!is_called("sale invoice order"));
+            let doubt =
+                doubt + if need.says("revenue sale turnover") { unsold.into() } else { 0.0 };
             let units = self.column(quantity);
             found.extend(price().into_iter().map(|price| Amount {
                 computed: units.reckon(
@@ -227,7 +248,7 @@ pub fn offer<'a>(stock: &Stock<'a>, need: &Need) -> Vec<Candidate<'a>> {
         // A table that keeps what its rows come to has no need of the product.
         let keeps_total = sides.is_none()
             && !need.says(PROFIT)
-            && stock.measures(table).any(|it| has(stock.words(it), "total amount amt subtotal"));
+            && stock.measures(table).any(|it| has(stock.words(it), TOTAL));
         found.extend(amounts.into_iter().map(|Amount { computed, meaning, doubt }| {
             let doubt = doubt + if keeps_total || is_part { 2.0 * SECOND } else { 0.0 };
             Candidate::new(TermKind::Arithmetic, computed, meaning, words.clone(), doubt)

@@ -22,6 +22,7 @@ mod units;
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock};
 
+pub use arithmetic::{is_unit_price, measure_words};
 pub use candidate::TermKind;
 pub use moments::{date_digits, is_end, is_start};
 pub use reading::Counted;

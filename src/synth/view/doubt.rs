@@ -13,7 +13,7 @@ const CANDIDATES: usize = 4;
 const VALUES: usize = 4;
 /// A hole is in doubt if its second candidate has this chance. Further ones are shown from a lesser.
 const RIVAL: f64 = 0.06;
-const SHOWN: f64 = 0.005;
+const SHOWN: f64 = 0.02;
 /// After so many refusals in a row, a hole with no candidate of this chance has nothing likely left.
 const REFUSALS: usize = 3;
 const LIKELY: f64 = 0.6;

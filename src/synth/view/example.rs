@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use crate::db::{ColumnId, TableId, Value};
 use crate::synth::world::{KeyId, World};
+use crate::text::shortened;
 
 /// The most letters of a row's name.
 const LONGEST: usize = 32;
@@ -82,9 +83,7 @@ impl Row {
         let said = |columns: Vec<ColumnId>| {
             let values: Vec<_> =
                 columns.into_iter().filter_map(|it| text(world, it, row?)).collect();
-            let name = values.join(" ");
-            let cut = name.char_indices().nth(LONGEST).map(|(at, _)| format!("{}…", &name[..at]));
-            Some(cut.unwrap_or(name)).filter(|name| !name.trim().is_empty())
+            Some(shortened(&values.join(" "), LONGEST)).filter(|name| !name.trim().is_empty())
         };
         let mut labels: Vec<_> =
             columns.iter().copied().filter(|&it| world.traits[it].label).collect();

@@ -11,6 +11,11 @@ use crate::synth::step::{EdgeView, Finished, JoinView, Line, Mark, Marked, Quest
 
 /// The evidence never rules out a surprise, so no chance is shown as certain.
 const SUREST: f64 = 0.99;
+/// Each of the first few refusals shows that the evidence misses something, which the weights cannot.
+const AFTER_REFUSAL: f64 = 0.9;
+const REFUSALS_COUNTED: usize = 3;
+/// The most chance of a term that lacks the constant which it must equal.
+const LACKS_CONSTANT: f64 = 0.25;
 
 pub struct Presenter<'a> {
     pub model: &'a Model,
@@ -28,10 +33,11 @@ impl Presenter<'_> {
     ) -> Question {
         let (model, accepted) = (self.model, &self.ledger.accepted);
         let (next, claims) = (accepted.with(assertions, model), model.claims(assertions));
+        let trust = AFTER_REFUSAL.powi(self.ledger.refused.len().min(REFUSALS_COUNTED) as i32);
         let chance = |of: &Refinement| {
             let details = proposed.iter().filter(|it| of.details.contains(&it.detail));
             let details: f64 = details.map(|it| it.chance).product();
-            (self.posterior.chance(of, model.graph()) * details).min(SUREST)
+            (self.posterior.chance(of, model.graph()) * details * trust).min(self.most_chance(of))
         };
         let line = |(at, claim): (usize, &Claim)| Line {
             claim: claim.clone(),
@@ -61,6 +67,24 @@ impl Presenter<'_> {
             sql: model.is_finished(&next).then(|| model.sql(&next).text),
             refined: self.marked(model.refined(&next), &claims),
         }
+    }
+
+    /// A claim that the data speaks against is not made likely by having no better rival.
+    fn most_chance(&self, claimed: &Refinement) -> f64 {
+        let (model, accepted) = (self.model, &self.ledger.accepted);
+        let lacks = |(hole, fill): (HoleId, Fill)| {
+            accepted.fills[hole].is_none()
+                && fill.term().is_some_and(|it| model.lacks_constant(hole, it))
+        };
+        let keys =
+            |of: &Refinement| -> Vec<_> { of.parts.iter().flat_map(|it| it.tree.keys()).collect() };
+        let (old, most) = (
+            keys(accepted),
+            if filled(&claimed.fills).any(lacks) { LACKS_CONSTANT } else { SUREST },
+        );
+        let new = keys(claimed).into_iter().filter(|key| !old.contains(key));
+        let inferred = new.filter(|&key| !model.graph().is_shortcut(key));
+        inferred.map(|key| model.graph().key(key).confidence.sqrt()).fold(most, f64::min)
     }
 
     pub fn finished(&self) -> Finished {

@@ -8,6 +8,10 @@ use crate::synth::model::Model;
 use crate::synth::query::{Aliased, Context, Fill, Part, Refinement, names_a_role};
 use crate::synth::search::Posterior;
 use crate::synth::world::KeyId;
+use crate::text::shortened;
+
+/// The most letters of a comment that stand beside its column.
+const LONGEST_COMMENT: usize = 60;
 
 /// The claim in words. A table that is used twice goes by its role, or else by its alias.
 pub fn text(context: &Model, assertion: &Assertion, next: &Refinement) -> String {
@@ -91,7 +95,12 @@ pub fn reason(
         }
         Assertion::Size { .. } => "some likely columns or links lie outside these".to_owned(),
         Assertion::Fill { hole, fill, .. } => match *fill {
-            Fill::Term { term, .. } => model.reason(*hole, term, &next.fills),
+            Fill::Term { term, .. } => {
+                let column = model.terms.plain(term).map(|it| model.schema().column(it));
+                let comment = column.and_then(|it| it.comment.as_deref());
+                let comment = comment.map(|it| format!("“{}”; ", shortened(it, LONGEST_COMMENT)));
+                comment.unwrap_or_default() + &model.reason(*hole, term, &next.fills)
+            }
             Fill::Output { source, .. } => {
                 format!("a column of {}", model.sketch.sources[source].label)
             }

@@ -170,6 +170,27 @@ impl Graph {
             && [left, right].iter().all(|rows| rows.iter().any(|&bits| bits != 0))
     }
 
+    /// Whether one or two likely keys lead from a table to another.
+    pub fn belongs_to(&self, table: TableId, owner: TableId) -> bool {
+        let parents = |table| {
+            let keys = self.up(table).iter().map(|&key| self.key(key));
+            keys.filter(|key| key.confidence >= super::LIKELY).map(|key| key.parent_table)
+        };
+        table != owner && parents(table).any(|it| it == owner || parents(it).any(|it| it == owner))
+    }
+
+    /// Whether an inferred key leads where its column's other keys lead by way of further tables.
+    pub fn is_shortcut(&self, key: KeyId) -> bool {
+        let Key { child, parent, inferred, .. } = self.key(key);
+        let mut front = vec![child[0]];
+        let is_reached = |step: usize| {
+            let onward = front.iter().flat_map(|&column| self.targets(column));
+            front = onward.filter(|it| it.1 >= super::LIKELY).map(|it| it.0).collect();
+            step > 0 && front.contains(&parent[0])
+        };
+        inferred.is_some() && (0..4).any(is_reached)
+    }
+
     /// The columns that a column refers to, each with the key's confidence.
     pub fn targets(&self, column: ColumnId) -> &[(ColumnId, f64)] {
         &self.targets[column.0]

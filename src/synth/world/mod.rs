@@ -21,7 +21,7 @@ use crate::db::{ColumnId, RowCount, Schema, TableId};
 use crate::profile::Profile;
 use crate::sketch::{Catalog, Formula, HoleId, SourceId};
 use crate::words::apart;
-use traits::comment_words;
+use traits::{category_words, comment_words};
 
 index_by!(TableId, ColumnId, KeyId, HoleId, SourceId);
 
@@ -36,8 +36,11 @@ pub struct World {
     pub table_words: Vec<Vec<String>>,
     /// By table: the words of its comment.
     pub table_comments: Vec<Vec<String>>,
+    /// By table: the words of the values in its columns of categories.
+    pub category_words: Vec<BTreeSet<String>>,
     /// By column.
     pub traits: Vec<Traits>,
+    most_rows: u64,
 }
 
 impl World {
@@ -72,6 +75,17 @@ impl World {
             profile.schema.tables.iter().map(|it| comment_words(it.comment.as_deref())).collect();
         Self {
             catalog,
+            category_words: profile
+                .schema
+                .table_ids()
+                .map(|it| category_words(&profile, it))
+                .collect(),
+            most_rows: profile
+                .schema
+                .table_ids()
+                .map(|it| profile.sample(it).total.get())
+                .max()
+                .unwrap_or(0),
             traits: Traits::of_columns(&profile, &graph),
             profile,
             lessons,
@@ -165,6 +179,11 @@ impl World {
 
     pub fn is_empty(&self, table: TableId) -> bool {
         self.profile.sample(table).total == RowCount::Exact(0)
+    }
+
+    /// A table's rows over those of the largest, each plus one.
+    pub fn relative_size(&self, table: TableId) -> f64 {
+        (self.profile.sample(table).total.get() as f64 + 1.0) / (self.most_rows as f64 + 1.0)
     }
 
     /// How many keys refer to a table, counting inferred ones by their confidence.

@@ -30,6 +30,19 @@ impl World {
         }
     }
 
+    /// Whether a key's rows are a kind of its parent's and go by their name, as customers do of persons.
+    pub fn is_kind_of(&self, key: KeyId) -> bool {
+        let key = self.graph.key(key);
+        let mut columns = self.schema().table(key.child_table).columns.iter();
+        let is_name = |&it: &ColumnId| {
+            self.traits[it].label && self.traits[it].words.iter().any(|it| it == "name")
+        };
+        let summary = self.profile.summary(key.child[0]);
+        (key.one_to_one || summary.present() >= 30 && summary.distinct == summary.present())
+            && key.confidence >= super::LIKELY
+            && !columns.any(is_name)
+    }
+
     pub fn role(&self, key: KeyId) -> Option<Role> {
         let key = self.graph.key(key);
         let of_pair = |(&column, &parent): (&ColumnId, &ColumnId)| {

@@ -1,11 +1,11 @@
 //! What part each column plays in its table: a key, a reference, a label or a routine field.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use super::graph::Graph;
-use crate::db::ColumnId;
+use crate::db::{ColumnId, TableId};
 use crate::profile::{Profile, labels};
-use crate::words::{among, apart, name_words};
+use crate::words::{among, apart, name_words, words};
 
 /// Keys less sure than this say nothing of what their column is.
 pub const LIKELY: f64 = 0.5;
@@ -34,6 +34,14 @@ pub(super) fn comment_words(comment: Option<&str>) -> Vec<String> {
         "an and are as at be by for from if in is it on or that this to was when which with";
     let words = name_words(comment.unwrap_or_default()).into_iter();
     words.filter(|word| !among(MINOR, word)).take(12).collect()
+}
+
+/// The words of the commonest values in those of a table's columns that hold a few short texts.
+pub(super) fn category_words(profile: &Profile, table: TableId) -> BTreeSet<String> {
+    let summaries = profile.schema.table(table).columns.iter().map(|&it| profile.summary(it));
+    let categories = summaries.filter(|it| it.distinct <= 12 && it.length <= 30.0);
+    let repeated = categories.flat_map(|it| &it.common).filter(|(_, count)| *count > 1);
+    repeated.filter_map(|(value, _)| value.as_text()).flat_map(words).collect()
 }
 
 impl Traits {

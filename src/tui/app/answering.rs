@@ -5,7 +5,7 @@ use super::{App, Pane};
 use crate::sketch::{self, QueryNames};
 use crate::store::Work;
 use crate::synth::{
-    Alternative, Answer, Claim, DeadEnd, Finished, HoleView, Question, Review, Step,
+    Alternative, Answer, Candidate, Claim, DeadEnd, Finished, HoleView, Question, Review, Step,
 };
 use crate::tui::command::Command;
 use crate::tui::editor::hole_names;
@@ -46,6 +46,8 @@ pub struct Run {
     pub holes: Vec<HoleView>,
     /// The likeliest query.
     best: Option<String>,
+    /// How the rows would differ if the question's join were made another way.
+    pub contrast: Option<String>,
     pub review: Review,
     /// The selected line of the question.
     pub line: usize,
@@ -69,6 +71,13 @@ impl Run {
     /// The claim on the selected line of the question.
     pub fn claim(&self) -> Option<&Claim> {
         Some(&self.question()?.lines.get(self.line)?.claim)
+    }
+
+    /// The candidates that the question shows for a hole in doubt.
+    pub fn candidates(&self) -> &[Candidate] {
+        self.question()
+            .and_then(|question| question.doubt.as_ref())
+            .map_or(&[], |it| &it.candidates)
     }
 
     pub fn finished(&self) -> Option<&Finished> {
@@ -197,9 +206,8 @@ impl App {
         (run.answers, run.can_redo, run.refined) = (answers, can_redo, refined);
         let kept = format!("Kept {}.", counted(run.answers.len() as u64, "answer"));
         if !dropped.is_empty() {
-            let verdict = |answer: &Answer| {
-                format!("{} to “{}”", if answer.yes { "yes" } else { "no" }, subject(answer))
-            };
+            let verdict =
+                |answer: &Answer| format!("{} to “{}”", answer.verdict(), subject(answer));
             let dropped: Vec<String> = dropped.iter().map(verdict).collect();
             let note = format!("{kept} Dropped: {}.", dropped.join("; "));
             self.notes.push(note.clone());
@@ -215,7 +223,7 @@ impl App {
     pub(super) fn on_step(&mut self, stepped: Stepped) {
         let Some(run) = &mut self.run else { return };
         (run.stepped, run.phase, run.review) = (Some(stepped), Phase::Current, Review::default());
-        (run.line, run.top, run.best) = (0, 0, None);
+        (run.line, run.top, run.best, run.contrast) = (0, 0, None, None);
         self.show_step();
         self.record();
     }
@@ -251,10 +259,21 @@ impl App {
         }
     }
 
-    /// The hole that the user is looking at: that of the selected line, or else the selected hole.
+    pub(super) fn take_candidate(&mut self, at: usize) {
+        match self.run.as_ref().and_then(|run| run.candidates().get(at)) {
+            Some(candidate) => self.act(Act::Choose(Box::new(candidate.alternative.clone()))),
+            None => self.say("No such candidate is shown."),
+        }
+    }
+
+    /// The hole that the user is looking at: one for which nothing likely is left, that of the
+    /// selected line, or else the selected hole.
     pub(super) fn hole_in_view(&self) -> Option<&str> {
         let run = self.run.as_ref()?;
-        let asked = run.claim().filter(|_| self.focus != Pane::Holes).map(Claim::subject);
+        let doubt = run.question().and_then(|question| question.doubt.as_ref());
+        let spent =
+            doubt.filter(|doubt| doubt.is_spent && run.line == 0).map(|it| it.hole.as_str());
+        let asked = spent.or(run.claim().map(Claim::subject)).filter(|_| self.focus != Pane::Holes);
         asked.or(run.holes.get(self.hole).map(|hole| hole.name.as_str()))
     }
 

@@ -1,10 +1,11 @@
 //! Looking around the data: opening tables, following keys, and loading the rows in view.
 
-use super::{App, Pane};
-use crate::db::TableId;
+use super::{App, Effect, Pane};
+use crate::db::{CELL_BYTES, TableId, Value};
+use crate::export;
 use crate::tui::motion::Motion;
 use crate::tui::overlay::{Overlay, lists, pages};
-use crate::tui::viewer::{Grid, Kind, Location};
+use crate::tui::viewer::{Grid, Kind, Location, Series, Shape};
 use crate::worker::{Lane, Request};
 
 const LANES: [Lane; 2] = [Lane::Rows, Lane::Query];
@@ -40,6 +41,34 @@ impl App {
             [only] => self.open_location(only),
             several => self.pick(lists::links(several, &self.engine.profile().schema)),
         }
+    }
+
+    /// Goes from the rows to the chart that suits them, then to the other kind, and back.
+    pub(super) fn turn_chart(&mut self) {
+        let grid = self.viewer.grid_mut();
+        let best = Series::of(grid).map(|series| series.best_shape());
+        grid.chart = match grid.chart {
+            None => best,
+            shape if shape != best => None,
+            Some(Shape::Bars) => Some(Shape::Line),
+            Some(Shape::Line) => Some(Shape::Bars),
+        };
+    }
+
+    /// Copies the cell under the cursor, or its `whole_row`.
+    pub(super) fn copy_cells(&mut self, whole_row: bool) {
+        let grid = &self.viewer.tab().grid;
+        let Some(row) = grid.rows.get(grid.row) else { return };
+        let cells = if whole_row { row } else { row.get(grid.column..=grid.column).unwrap_or(&[]) };
+        let what = match whole_row {
+            true => format!("row {}", grid.row + 1),
+            false => format!("{} of row {}", grid.headings[grid.column].name, grid.row + 1),
+        };
+        let cut = cells.iter().any(Value::is_cut).then(|| {
+            format!(" A long cell stops at {} KB; an export has it all.", CELL_BYTES >> 10)
+        });
+        self.effects.push(Effect::Copy(export::copied(cells, &self.export)));
+        self.say(format!("Sent {what} to your terminal's clipboard.{}", cut.unwrap_or_default()));
     }
 
     /// Asks for the next page of each grid on the screen that is short of rows.

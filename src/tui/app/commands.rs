@@ -6,10 +6,10 @@ use crate::db::Progress;
 use crate::tui::command::{Command, Group};
 use crate::tui::motion::Motion;
 use crate::tui::overlay::{Overlay, Prompt, Purpose, lists, pages};
-use crate::tui::viewer::Kind;
-use crate::worker::{Act, Lane, Request};
+use crate::tui::viewer::{Kind, Series};
+use crate::worker::{Act, Lane};
 
-const PANES: [Pane; 4] = [Pane::Sketch, Pane::Holes, Pane::Question, Pane::Viewer];
+const PANES: [Pane; 5] = [Pane::Sketch, Pane::Holes, Pane::Question, Pane::Viewer, Pane::Schema];
 
 impl App {
     /// Whether the command's keys mean it where the focus is.
@@ -21,6 +21,11 @@ impl App {
             }
             (Some(overlay), _) => overlay.takes(command),
             (None, Command::Withdraw) => false,
+            // Elsewhere its key is free to search the tables.
+            (None, Command::Search) => {
+                let is_result = self.focus == Pane::Question && self.finished_sql().is_some();
+                (is_result || self.focus == Pane::Viewer) && self.obstacle(command).is_none()
+            }
             (None, _) => {
                 group == Group::Anywhere || (group == Group::Editor) == (self.focus == Pane::Sketch)
             }
@@ -34,12 +39,26 @@ impl App {
             return None;
         }
         let run = |test: fn(&Run) -> bool| self.run.as_ref().is_some_and(test);
+        let grid = &self.viewer.tab().grid;
         let (able, why_not) = match command {
             Start => (!self.editor.is_blank(), "Write a sketch first."),
             Save => (!self.editor.is_blank(), "There is no sketch to save."),
-            Accept | Reject | RejectLine => {
+            Accept | Reject | Pass | RejectLine => {
                 (run(|run| run.question().is_some()), "There is no question to answer.")
             }
+            Candidate | NoCandidate => {
+                (run(|run| !run.candidates().is_empty()), "No candidates are shown.")
+            }
+            Sort | Search => (grid.query.is_some(), "Finish a query, or open a table, to do that."),
+            Chart => (
+                grid.chart.is_some() || grid.query.is_some() && Series::of(grid).is_some(),
+                "A chart needs a column of numbers beside one of labels, as a GROUP BY gives.",
+            ),
+            CopyCell | CopyRow => (grid.row < grid.rows.len(), "There is no row under the cursor."),
+            Learned => (
+                !self.engine.lessons().seen.is_empty(),
+                "Nothing has been learned yet. Finished queries, views and --queries teach it.",
+            ),
             Alternatives => (
                 run(Run::is_current) && self.hole_in_view().is_some(),
                 "Choices come once the questions have started.",
@@ -113,6 +132,8 @@ impl App {
         match command {
             Command::Accept => self.act(Act::Answer(true)),
             Command::Reject => self.act(Act::Answer(false)),
+            Command::Pass => self.act(Act::Pass),
+            Command::NoCandidate => self.act(Act::RejectCandidates),
             Command::RejectLine => {
                 if let Some(claim) = self.run.as_ref().and_then(Run::claim) {
                     self.act(Act::RejectLine(Box::new(claim.clone())));
@@ -140,6 +161,17 @@ impl App {
             Command::PreviousTab => self.viewer.step(-1),
             Command::Follow => self.follow(),
             Command::Back => self.viewer.back(),
+            Command::Sort => {
+                self.focus = Pane::Viewer;
+                self.viewer.grid_mut().turn_sort();
+            }
+            Command::Search => {
+                let sought = self.viewer.tab().grid.search().unwrap_or_default();
+                self.overlay = Some(Overlay::Prompt(Prompt::new(Purpose::Search, sought)));
+            }
+            Command::Chart => self.turn_chart(),
+            Command::CopyCell => self.copy_cells(false),
+            Command::CopyRow => self.copy_cells(true),
             Command::Export => self.ask_where_to_export(),
             Command::Copy => {
                 self.effects.extend(self.laid_out_sql().map(Effect::Copy));
@@ -153,12 +185,13 @@ impl App {
 
     fn anywhere(&mut self, command: Command) {
         self.editor.completion = None;
-        let pane = |by: usize| PANES[(self.focus as usize + by) % PANES.len()];
+        let panes = PANES.len() - usize::from(!self.tree.is_shown);
+        let pane = |by: usize| PANES[(self.focus as usize + by) % panes];
         match command {
             Command::Start => self.start(),
             Command::Cancel => self.cancel(),
             Command::NextPane => self.focus = pane(1),
-            Command::PreviousPane => self.focus = pane(PANES.len() - 1),
+            Command::PreviousPane => self.focus = pane(panes - 1),
             Command::Zoom => self.zoomed = !self.zoomed,
             Command::Tables => self.pick(lists::tables(self.engine.profile())),
             Command::FindValue => {
@@ -170,9 +203,14 @@ impl App {
             Command::Save => self.ask_for_file(Purpose::Save),
             Command::Open => self.ask_for_file(Purpose::Open),
             Command::ExternalEditor => self.effects.push(Effect::Edit(self.editor.text().into())),
-            Command::Reload => {
-                let (how, store) = (self.opening.clone(), self.keeping.store.clone());
-                self.worker.send(Request::Open { how, store, resumes: false });
+            Command::Reload => self.open_source(self.opening.source.clone()),
+            Command::Sources => self.list_sources(),
+            Command::Learned => self.list_lessons(),
+            Command::Schema => {
+                self.tree.is_shown = !self.tree.is_shown;
+                if self.tree.is_shown || self.focus == Pane::Schema {
+                    self.focus = if self.tree.is_shown { Pane::Schema } else { self.home() };
+                }
             }
             Command::Notes => {
                 self.overlay = Some(pages::notes(&self.engine.profile().schema, &self.notes))
@@ -198,13 +236,20 @@ impl App {
             if lane != Lane::Session || self.run.as_ref().is_some_and(Run::is_current) {
                 self.say(stopped);
             }
+        } else if self.focus == Pane::Viewer && self.viewer.tab().grid.search().is_some() {
+            self.viewer.grid_mut().set_search("");
         } else if self.zoomed {
             self.zoomed = false;
         } else if self.focus == Pane::Viewer && self.obstacle(Command::Back).is_none() {
             self.viewer.back();
         } else {
-            self.focus = if self.run.is_some() { Pane::Question } else { Pane::Sketch };
+            self.focus = self.home();
         }
+    }
+
+    /// The pane in which the work goes on.
+    fn home(&self) -> Pane {
+        if self.run.is_some() { Pane::Question } else { Pane::Sketch }
     }
 
     pub(super) fn go(&mut self, pane: Pane, motion: Motion) {
@@ -213,6 +258,9 @@ impl App {
             (Pane::Sketch, _) => {}
             (Pane::Holes, _) => self.hole = motion.apply(self.hole, self.holes().len(), 5),
             (Pane::Question, _) => self.move_in_question(motion),
+            (Pane::Schema, _) => {
+                self.tree.go(motion, &self.engine.profile().schema, self.places.page)
+            }
             (Pane::Viewer, _) => self.move_in_viewer(motion),
         }
     }
@@ -220,6 +268,11 @@ impl App {
     fn select(&mut self) {
         match self.focus {
             Pane::Viewer => self.open_row(),
+            Pane::Schema => {
+                if let Some(node) = self.tree.node(&self.engine.profile().schema) {
+                    self.open_location(&node.location());
+                }
+            }
             _ if self.run.as_ref().is_none_or(|run| !run.is_current()) => {
                 self.perform(Command::Start)
             }

@@ -35,6 +35,12 @@ impl Keeping {
         }
     }
 
+    /// Goes on with another database's place in the store.
+    pub fn start_over(&mut self, autosave: Option<Autosave>) {
+        self.autosave = autosave.map(|autosave| Arc::new(Mutex::new(autosave)));
+        self.saved = Work::default();
+    }
+
     pub fn is_failing(&self) -> bool {
         self.failure.is_some()
     }
@@ -134,6 +140,10 @@ impl App {
         let text = prompt.input.text().trim();
         let path = path_of(text);
         let mistake = match &prompt.purpose {
+            Purpose::Search => {
+                self.focus = Pane::Viewer;
+                return self.viewer.grid_mut().set_search(text);
+            }
             _ if text.is_empty() => return,
             Purpose::Find => {
                 self.pick(Picker::hits(text));
@@ -194,9 +204,5 @@ impl App {
 /// A path as people type it, or as a terminal pastes one that is dropped on it.
 fn path_of(text: &str) -> PathBuf {
     let unquoted = |quote| text.strip_prefix(quote)?.strip_suffix(quote);
-    let text = unquoted('\'').or(unquoted('"')).unwrap_or(text);
-    match (text.strip_prefix("~/"), std::env::home_dir()) {
-        (Some(rest), Some(home)) => home.join(rest),
-        _ => text.into(),
-    }
+    crate::paths::expanded(unquoted('\'').or(unquoted('"')).unwrap_or(text))
 }

@@ -4,15 +4,12 @@ use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind};
 
 use super::{App, Effect, Pane};
 use crate::tui::command::Command;
-use crate::tui::editor::TextBox;
+use crate::tui::editor::{MAX_TEXT_BYTES, Outcome, TextBox};
 use crate::tui::keymap::Key;
 use crate::tui::motion::Motion;
-use crate::tui::overlay::{Choice, Deed, List, Overlay, Picker, Prompt};
+use crate::tui::overlay::{Choice, Confirm, Deed, List, Overlay, Picker, Prompt};
 use crate::tui::viewer::evidence;
 use crate::worker::{Act, Lane};
-
-/// More than this was pasted by mistake, and would make every key slow.
-const MAX_TEXT_BYTES: usize = 1 << 18;
 
 impl App {
     pub(super) fn on_terminal(&mut self, event: Event) {
@@ -30,13 +27,17 @@ impl App {
         let typed = self.text_box().is_some() && key.is_typing();
         // An error that comes up in the middle of a word must outlast the next letter.
         self.message.take_if(|message| !(typed && message.is_error));
-        if self.steer_completion(key) {
+        if self.steer_completion(key) || self.steer_vim(key) {
             return;
         }
         let command =
             self.look.keys.commands(key).find(|&command| !typed && self.in_reach(command));
         match (command, &mut self.overlay) {
             (Some(Command::Quit), Some(_)) if key.is_typing() => self.perform(Command::Cancel),
+            (Some(Command::Candidate), _) => {
+                let mut keys = self.look.keys.keys(Command::Candidate).iter();
+                self.take_candidate(keys.position(|own| *own == key).unwrap_or_default());
+            }
             (Some(command), _) => self.perform(command),
             (None, Some(overlay)) => overlay.type_with(|input| input.press(event)),
             (None, None) if self.focus == Pane::Sketch => {
@@ -63,9 +64,36 @@ impl App {
             KeyCode::Down => list.step(1),
             KeyCode::Tab => self.editor.complete(),
             KeyCode::Enter if list.engaged => self.editor.complete(),
-            KeyCode::Esc => self.editor.completion = None,
+            // In Vim the same key goes on to end the insertion.
+            KeyCode::Esc => {
+                return self.editor.completion.take().is_some() && self.editor.vim.is_none();
+            }
             _ => return false,
         }
+        true
+    }
+
+    /// Whether the key was one of Vim's.
+    fn steer_vim(&mut self, key: Key) -> bool {
+        let is_editing = self.overlay.is_none() && self.focus == Pane::Sketch;
+        let Some(vim) = self.editor.vim.as_mut().filter(|_| is_editing) else { return false };
+        match vim.press(&mut self.editor.input, key) {
+            Outcome::Passed => return false,
+            Outcome::Taken => {}
+            Outcome::Copy(text) => self.effects.push(Effect::Copy(text)),
+            Outcome::Refused(why) => self.say(why),
+            Outcome::Command(name) => {
+                let named = Command::ALL.iter().find(|command| command.about().name == name);
+                match (name.trim_end_matches('!'), named) {
+                    ("", _) => {}
+                    ("w", _) => self.perform(Command::Save),
+                    ("q" | "qa" | "wq" | "x", _) => self.perform(Command::Quit),
+                    (_, Some(&command)) => self.perform(command),
+                    _ => self.say(format!("There is no :{name}. Try :start, :w, :q or :commands.")),
+                }
+            }
+        }
+        self.editor.completion = None;
         true
     }
 
@@ -138,6 +166,7 @@ impl App {
             }
             (Overlay::Confirm(confirm), _) => match (confirm.deed, command == Command::Accept) {
                 (Deed::Resume(work), true) => self.take_up(work),
+                (Deed::Forget(lessons), true) => self.forget(lessons),
                 (Deed::Quit, true) => self.effects.push(Effect::Quit),
                 (Deed::Overwrite(purpose, path), true) => self.use_file(purpose, path),
                 (Deed::Overwrite(purpose, path), false) => {
@@ -195,6 +224,10 @@ impl App {
             Choice::Work { work, .. } => self.take_up(work),
             Choice::Location(location) => self.open_location(&location),
             Choice::Command(command) => self.perform(command),
+            Choice::Forget(lessons) => {
+                self.overlay = Some(Overlay::Confirm(Confirm::forget(lessons)))
+            }
+            Choice::Source(source) => self.open_source(source),
         }
     }
 

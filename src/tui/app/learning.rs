@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use super::App;
-use crate::learn::Learned;
+use crate::learn::{Learned, learned};
 use crate::synth::Engine;
+use crate::tui::overlay::lists;
+use crate::tui::words::counted;
 use crate::worker::Request;
 
 impl App {
@@ -12,6 +14,18 @@ impl App {
     pub(super) fn learn(&mut self, forgotten: Vec<Learned>) {
         let teacher = self.opening.teacher(self.keeping.store.clone());
         self.worker.send(Request::Learn(self.engine.clone(), teacher, forgotten));
+    }
+
+    pub(super) fn list_lessons(&mut self) {
+        self.pick(lists::learned(learned(&self.engine)));
+    }
+
+    pub(super) fn forget(&mut self, lessons: Vec<Learned>) {
+        self.say(format!(
+            "Forgot {}, from the next sketch on.",
+            counted(lessons.len() as u64, "lesson")
+        ));
+        self.learn(lessons);
     }
 
     /// The dialogue in hand goes on with what it knew; the next one starts with the new lessons.

@@ -9,23 +9,25 @@ mod input;
 mod learning;
 mod mouse;
 mod replies;
+mod sources;
 #[cfg(test)]
 mod tests;
 
 use ratatui::layout::Rect;
 
-use super::Launch;
 use super::command::Command;
 use super::editor::{Editor, hole_names};
 use super::look::Look;
 use super::overlay::{Confirm, Deed, Overlay};
+use super::tree::Tree;
 use super::viewer::Viewer;
+use super::{Editing, Launch};
 use crate::db::Source;
+use crate::export;
 use crate::sketch::{Layout, PAGE_WIDTH, QueryNames};
 use crate::store::{self, Store, Work};
 use crate::synth::{Engine, HoleView};
 use crate::worker::{self, Lane, Opened, Opening, Request, Worker};
-use crate::{examples, export};
 
 pub use answering::Run;
 
@@ -52,6 +54,7 @@ pub enum Pane {
     Holes,
     Question,
     Viewer,
+    Schema,
 }
 
 pub struct Message {
@@ -78,6 +81,9 @@ pub enum Target {
     Tab(usize),
     Hole(usize),
     Line(usize),
+    Candidate(usize),
+    /// A line of the schema tree.
+    Node(usize),
     Row(usize),
     Column(usize),
     Item(usize),
@@ -96,6 +102,7 @@ pub struct App {
     /// The selected hole.
     pub hole: usize,
     pub viewer: Viewer,
+    pub tree: Tree,
     pub overlay: Option<Overlay>,
     pub focus: Pane,
     pub zoomed: bool,
@@ -104,6 +111,7 @@ pub struct App {
     pub effects: Vec<Effect>,
     pub keeping: files::Keeping,
     opening: Opening,
+    sources: sources::Sources,
     export: export::Options,
     /// What was last cut or copied from the editor.
     clipboard: String,
@@ -120,9 +128,8 @@ impl App {
         opened: Opened,
         store: Result<Store, store::Error>,
     ) -> Self {
-        let Opened { engine, resumed, notes: unlearned } = opened;
-        let example = examples::all().first().filter(|_| launch.source == Source::Demo);
-        let unasked = example.map_or("", |example| example.sketch.trim_end());
+        let Opened { engine, resumed, notes: unlearned, recent } = opened;
+        let unasked = sources::first_sketch(&launch.source);
         let (autosave, offer, notes) = resumed.map_or_else(Default::default, |resumed| {
             (Some(resumed.autosave), resumed.offer, resumed.notes)
         });
@@ -130,11 +137,14 @@ impl App {
             editor: Editor::new(
                 launch.work.as_ref().map_or(unasked, |work| &work.sketch),
                 engine.catalog(),
+                launch.app.editing == Editing::Vim,
             ),
             viewer: Viewer::overview(&engine),
+            tree: Tree::new(launch.app.schema),
             look: Look::new(launch.app.theme, launch.theme.clone(), launch.keys.clone()),
             keeping: files::Keeping::new(store, autosave),
             opening: launch.opening(),
+            sources: sources::Sources::new(launch.named, recent),
             export: launch.export,
             engine,
             worker,
@@ -215,8 +225,7 @@ impl App {
 
     /// Puts other text in the editor, where undo brings the old back.
     fn rewrite(&mut self, text: &str) {
-        self.editor.input.set(text);
-        self.editor.completion = None;
+        self.editor.set(text);
         self.focus = Pane::Sketch;
         self.refresh_editor();
     }

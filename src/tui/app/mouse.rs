@@ -45,6 +45,8 @@ impl App {
                 (Target::Item(item), Some(Overlay::Picker(picker))) => picker.at = item,
                 (Target::Item(_), _) | (_, Some(_)) => {}
                 (Target::Tab(tab), None) => self.viewer.go_to(tab),
+                (Target::Candidate(at), None) => self.take_candidate(at),
+                (Target::Node(line), None) => self.tree.click(line, &self.engine.profile().schema),
                 (Target::Hole(hole), None) => self.hole = hole,
                 (Target::Row(row), None) => self.viewer.grid_mut().row = row,
                 (Target::Column(column), None) => self.viewer.grid_mut().column = column,

@@ -3,12 +3,10 @@
 use super::answering::Phase;
 use super::{App, Pane};
 use crate::db;
-use crate::synth::Engine;
 use crate::text::sentence;
 use crate::tui::command::Command;
 use crate::tui::editor::TextBox;
 use crate::tui::overlay::{List, Overlay, Picker, lists};
-use crate::tui::viewer::Viewer;
 use crate::tui::words::counted;
 use crate::worker::{Failure, Lane, Reply};
 
@@ -16,11 +14,14 @@ impl App {
     pub(super) fn on_reply(&mut self, lane: Lane, reply: Reply) {
         match reply {
             Reply::Doing(_) => {}
-            Reply::Opened(opened) => self.on_reopened(opened.engine),
+            Reply::Opened(opened) => self.on_opened(*opened),
             Reply::Taught(engine) => self.on_taught(engine),
             Reply::Answered(answered) => self.on_answered(answered),
             Reply::Stepped(stepped) => self.on_step(*stepped),
             Reply::Best(sql) => self.on_best(sql),
+            Reply::Contrast(text) => {
+                self.run.iter_mut().for_each(|run| run.contrast = Some(text.clone()))
+            }
             Reply::Holes(holes) if lane == Lane::Draft => self.draft = holes,
             Reply::Holes(holes) => self.run.iter_mut().for_each(|run| run.holes.clone_from(&holes)),
             Reply::Review(review) => {
@@ -94,6 +95,9 @@ impl App {
         match (lane, outcome) {
             (Lane::Autosave, outcome) => self.on_autosaved(outcome),
             (_, Ok(())) => {}
+            (Lane::Open, Err(failure)) if self.sources.next.is_some() => {
+                self.complain(sentence(&failure) + " You are still where you were.")
+            }
             (Lane::Draft, Err(_)) => self.draft.clear(),
             (Lane::Rows | Lane::Query, Err(failure)) => {
                 self.halt_grid(lane, self.explain(&failure))
@@ -134,20 +138,6 @@ impl App {
             format!(" {} {does}; your work is kept.", self.look.key(command))
         });
         sentence(failure) + &way_out.unwrap_or_default()
-    }
-
-    fn on_reopened(&mut self, engine: Engine) {
-        self.engine = engine;
-        self.overlay = None;
-        self.viewer = Viewer::overview(&self.engine);
-        self.editor.read_again(self.engine.catalog());
-        self.sketch_changed();
-        self.say("Opened the database again.");
-        if let Some(run) = &mut self.run {
-            (run.phase, run.stepped) = (Phase::Detached, None);
-            self.worker.stop(Lane::Session);
-            self.start();
-        }
     }
 
     pub(super) fn mention_notes(&mut self) {

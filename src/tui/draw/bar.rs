@@ -66,14 +66,14 @@ fn offers(app: &App) -> Vec<Offer> {
     let run = app.run.as_ref();
     let question = run.and_then(|run| run.question());
     let preview = (Preview, app.viewer.tab().kind.is_query().then_some("evidence"));
-    let asking = [usual(&[Accept, Reject, Undo, Redo, Alternatives]), vec![preview]].concat();
+    let asking = [usual(&[Accept, Reject, Pass, Undo, Redo, Alternatives]), vec![preview]].concat();
     let answering: Vec<Offer> = match (question, run) {
         (Some(question), _) if question.lines.len() > 1 => {
             [asking, vec![(Down, Some("lines")), (RejectLine, None)]].concat()
         }
         (Some(_), _) => asking,
         (None, Some(run)) if run.finished().is_some() => {
-            usual(&[Fix, Copy, Export, Edit, Undo, New])
+            usual(&[Fix, Copy, Export, Chart, Search, Edit, Undo, New])
         }
         (None, Some(run)) if run.is_current() => usual(&[Answers, Undo, Edit]),
         _ => usual(&[Fix, Start, Edit]),
@@ -85,6 +85,7 @@ fn offers(app: &App) -> Vec<Offer> {
             NextPane,
             Tables,
             New,
+            Schema,
             Complete,
             FindValue,
             History,
@@ -93,6 +94,12 @@ fn offers(app: &App) -> Vec<Offer> {
             ExternalEditor,
         ]),
         Pane::Holes => [usual(&[Alternatives]), answering].concat(),
+        Pane::Schema => vec![
+            (Right, Some("open, follow")),
+            (Left, Some("fold")),
+            (Select, Some("rows")),
+            (Schema, Some("put away")),
+        ],
         Pane::Question => answering,
         Pane::Viewer => {
             let open = match app.viewer.tab().kind {
@@ -104,14 +111,17 @@ fn offers(app: &App) -> Vec<Offer> {
             [
                 usual(&[Accept, Reject]),
                 open.into_iter().collect(),
-                usual(&[Follow, Back]),
+                usual(&[Follow, Back, Sort, Search, Chart, CopyCell]),
                 tabs.into_iter().collect(),
-                usual(&[Zoom, Export, Copy]),
+                usual(&[CopyRow, Zoom, Export, Copy]),
             ]
             .concat()
         }
     };
-    [first, usual(&[NextPane, Edit, Answers, Tables, FindValue, Refine, Zoom, Commands])].concat()
+    let searching = app.viewer.tab().grid.search().map(|_| (Cancel, Some("all rows")));
+    let first = searching.filter(|_| app.focus == Pane::Viewer).into_iter().chain(first).collect();
+    [first, usual(&[NextPane, Edit, Answers, Tables, Schema, FindValue, Refine, Zoom, Commands])]
+        .concat()
 }
 
 fn overlay_offers(overlay: &Overlay) -> Vec<Offer> {
@@ -134,10 +144,11 @@ fn overlay_offers(overlay: &Overlay) -> Vec<Offer> {
             List::Alternatives(_) => {
                 vec![(Select, None), (Down, Some("next")), (NextPane, Some("next hole")), close]
             }
+            List::Learned => vec![(Select, Some("forget")), (Down, Some("next")), close],
             _ => vec![(Select, None), (Down, Some("next")), close],
         },
         Overlay::Prompt(prompt) => match prompt.purpose {
-            Purpose::Find => vec![(Select, Some("search")), (Cancel, None)],
+            Purpose::Find | Purpose::Search => vec![(Select, Some("search")), (Cancel, None)],
             Purpose::Save => vec![(Select, Some("save")), (Cancel, None)],
             Purpose::Open => vec![(Select, Some("open")), (Cancel, None)],
             Purpose::Export(_) => {

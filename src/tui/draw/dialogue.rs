@@ -8,9 +8,9 @@ use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
 use super::bar::NOTICEABLE;
-use super::diagram;
 use super::holes::verdict;
 use super::text::{Lines, beside, code, fit, hanging, packed_code, pad, wrapped};
+use super::{candidates, diagram};
 use crate::sketch::{Diagnostic, QueryNames};
 use crate::synth::{self, Claim, DeadEnd, Finished, JoinView, Question, Step};
 use crate::text::chance;
@@ -42,6 +42,8 @@ pub struct Body {
     pub lines: Lines,
     /// The rows of each line of the question.
     pub claims: Vec<Range<usize>>,
+    /// The rows of the candidates for a hole in doubt.
+    pub candidates: Range<usize>,
     /// How many more rows the body would take with another line selected.
     pub slack: usize,
     /// A heading and lines that go to the right on a wide screen, and else below if there is room.
@@ -160,6 +162,19 @@ fn asking(
 ) -> Body {
     let (look, dialect) = (&app.look, app.engine.catalog().dialect);
     let mut lines = wrapped(run.queries.reword(&question.title).bold(), room);
+    if let Some(note) = &question.note {
+        lines.extend(wrapped(Span::styled(note, look.theme.warning), room));
+    }
+    if question.doubt.as_ref().is_some_and(|doubt| doubt.is_spent) {
+        let ways =
+            "@ lists all the choices and takes an expression; @ edits; @ lists your answers.";
+        lines.extend(advice(
+            look,
+            ways,
+            &[Command::Alternatives, Command::Edit, Command::Answers],
+            room,
+        ));
+    }
     if density == Density::Full {
         lines.extend(diagrams(&question.joins, &run.queries, look, room));
     }
@@ -194,6 +209,9 @@ fn asking(
             room,
         ));
     }
+    if let Some(contrast) = &run.contrast {
+        lines.extend(hanging("  ".into(), Span::styled(contrast, look.theme.warning), room));
+    }
     let refined = &question.refined;
     let extra = match (&question.sql, side) {
         (None, _) => {
@@ -211,8 +229,15 @@ fn asking(
             side.map(|_| ("The SQL after a yes", sql))
         }
     };
+    let mut candidates = 0..0;
+    if let Some(doubt) = question.doubt.as_ref().filter(|doubt| !doubt.candidates.is_empty()) {
+        lines.extend((density == Density::Full).then(Line::default));
+        candidates.start = lines.len() + 1;
+        lines.extend(candidates::lines(doubt, &run.queries, look, room));
+        candidates.end = lines.len();
+    }
     let title = format!("Question {} · {} likely", run.answers.len() + 1, chance(question.chance));
-    Body { title, lines, claims, slack: longest - taken, extra }
+    Body { title, lines, claims, candidates, slack: longest - taken, extra }
 }
 
 /// One line of a question, with its reason from `column` on. Only if it is to be `whole` may the

@@ -5,7 +5,7 @@ use ratatui::style::Stylize;
 use ratatui::text::{Line, Span};
 
 use super::text::{Lines, beside, fit};
-use crate::db::{ColumnId, Origin, Value};
+use crate::db::{ColumnId, Origin, Schema, Value};
 use crate::profile::{Kind, Profile, Summary};
 use crate::text::grouped;
 use crate::tui::look::Look;
@@ -27,6 +27,13 @@ pub fn type_name(profile: &Profile, column: ColumnId) -> &'static str {
     }
 }
 
+/// What a column refers to, as in "→ artist.id".
+pub fn reference(schema: &Schema, column: ColumnId) -> Option<String> {
+    let (key, parent) = schema.referred_by(column)?;
+    let inferred = if matches!(key.origin, Origin::Inferred { .. }) { " (inferred)" } else { "" };
+    Some(format!("→ {}{inferred}", schema.label(parent)))
+}
+
 /// The facts about a column, on two rows if there is room and otherwise on one.
 pub fn lines(profile: &Profile, column: ColumnId, look: &Look, rows: usize) -> Lines {
     let (schema, summary, theme) = (&profile.schema, profile.summary(column), &look.theme);
@@ -45,18 +52,13 @@ pub fn lines(profile: &Profile, column: ColumnId, look: &Look, rows: usize) -> L
         };
         facts.push(format!("{sampled}{} distinct, {nulls}", grouped(summary.distinct as u64)));
     }
-    let key = schema.keys.iter().find_map(|key| {
-        let parent = key.parent.get(key.child.iter().position(|&child| child == column)?)?;
-        let inferred =
-            if matches!(key.origin, Origin::Inferred { .. }) { " (inferred)" } else { "" };
-        Some(Line::from(format!("→ {}{inferred}", schema.label(*parent))))
-    });
-    let head = Line::from(vec![
-        about.name.clone().bold(),
-        Span::styled(format!("  {}  ", facts.join(" · ")), theme.faint),
-    ]);
+    let key = reference(schema, column).map(Line::from);
+    let head = Line::from(vec![about.name.clone().bold(), "  ".into()]);
+    let facts = format!("{}  ", facts.join(" · "));
     let spread = histogram(profile.values(column), summary, look)
         .unwrap_or_else(|| commonest(summary, look));
+    let comment = about.comment.as_ref().map(|it| Span::styled(format!("“{it}”  "), theme.literal));
+    let head = beside(beside(head, comment.unwrap_or_default()), Span::styled(facts, theme.faint));
     match rows {
         2 => vec![beside(head, key.unwrap_or_default()), spread],
         _ => vec![beside(head, key.unwrap_or(spread))],

@@ -13,7 +13,7 @@ use crate::text::grouped;
 use crate::tui::app::Target;
 use crate::tui::look::Look;
 use crate::tui::motion::scroll;
-use crate::tui::viewer::{Grid, Heading, cell_text};
+use crate::tui::viewer::{Grid, cell_text};
 
 const GAP: usize = 2;
 /// Columns are cut to this width at the least, before any is left off the screen.
@@ -40,7 +40,7 @@ pub fn draw(
     let area = below(area, draw_facts(buffer, area, grid, engine, look));
     let tall = area.height >= 4 && grid.origin().is_some();
     let labels: Vec<[Line; 2]> =
-        grid.headings.iter().map(|heading| labels(grid, heading, engine, look, tall)).collect();
+        (0..grid.headings.len()).map(|column| labels(grid, column, engine, look, tall)).collect();
     let columns = lay_out(grid, &labels, room);
     let heads = (0..if tall { 2 } else { 1 }).filter(|_| !labels.is_empty());
     let body = below(area, heads.clone().count());
@@ -102,12 +102,14 @@ fn draw_facts(buffer: &mut Buffer, area: Rect, grid: &Grid, engine: &Engine, loo
 /// A column's name, and what goes under it: its hole, its table or its type.
 fn labels(
     grid: &Grid,
-    heading: &Heading,
+    column: usize,
     engine: &Engine,
     look: &Look,
     tall: bool,
 ) -> [Line<'static>; 2] {
-    let (schema, theme) = (&engine.profile().schema, &look.theme);
+    let (schema, theme, heading) = (&engine.profile().schema, &look.theme, &grid.headings[column]);
+    let sort = grid.sort().filter(|sort| sort.column == column);
+    let arrow = sort.map_or("", |sort| if sort.descending { " ↓" } else { " ↑" });
     let mark = grid.marks.iter().find(|mark| Some(mark.column) == heading.origin);
     let hole = mark.and_then(|mark| mark.hole.as_deref());
     let style = match (mark, hole) {
@@ -123,13 +125,16 @@ fn labels(
         }
         Some(hole) => Span::styled(format!("??{hole}"), style),
         None => {
-            let refers = schema.keys.iter().any(|key| key.child.contains(&column));
+            let refers = schema.referred_by(column).is_some();
             let kind = facts::type_name(engine.profile(), column);
             Span::styled(format!("{kind}{}", if refers { " →" } else { "" }), theme.faint)
         }
     });
-    [Span::styled(format!("{sign}{}", heading.name), style.bold()), under.unwrap_or_default()]
-        .map(|span| fit(span, 60))
+    [
+        Span::styled(format!("{sign}{}{arrow}", heading.name), style.bold()),
+        under.unwrap_or_default(),
+    ]
+    .map(|span| fit(span, 60))
 }
 
 /// The columns in view with their widths, scrolled so that the cursor's is whole.
@@ -183,8 +188,12 @@ fn cell(grid: &Grid, row: &[Value], column: usize, look: &Look) -> Line<'static>
         .iter()
         .find(|mark| Some(mark.column) == origin)
         .and_then(|mark| mark.hole.as_ref());
+    let is_sought = match grid.query.as_ref().and_then(|query| query.finder()) {
+        Some(finds) => finds(value),
+        None => grid.tests(origin).any(|test| test.passes(value)),
+    };
     let style = match value {
-        _ if grid.tests(origin).any(|test| test.passes(value)) => look.theme.matched,
+        _ if is_sought => look.theme.matched,
         Value::Null | Value::Blob(_) | Value::BlobStart(..) => look.theme.faint.italic(),
         _ => hole.map(|hole| look.hole(hole)).unwrap_or_default(),
     };

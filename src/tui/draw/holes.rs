@@ -16,7 +16,7 @@ use crate::tui::app::{App, Pane, Target};
 use crate::tui::command::Command;
 use crate::tui::look::Look;
 use crate::tui::motion::scroll;
-use crate::tui::words::subject;
+use crate::tui::words::{sign, subject};
 
 pub fn draw(buffer: &mut Buffer, mut area: Rect, app: &mut App, wide: bool) {
     if wide && app.run.as_ref().is_some_and(|run| !run.answers.is_empty()) {
@@ -104,11 +104,12 @@ fn shortened(hole: &HoleView, label: &str, room: usize) -> Line<'static> {
 }
 
 pub fn verdict(answer: &Answer, look: &Look) -> Span<'static> {
-    if answer.yes {
-        Span::styled("✓ ", look.theme.good)
-    } else {
-        Span::styled("✗ ", look.theme.error)
-    }
+    let style = match (answer.yes, answer.refuses()) {
+        (true, _) => look.theme.good,
+        (_, true) => look.theme.error,
+        _ => look.theme.warning,
+    };
+    Span::styled(format!("{} ", sign(answer)), style)
 }
 
 fn draw_answers(buffer: &mut Buffer, area: Rect, app: &mut App) {

@@ -2,6 +2,8 @@
 //! Drawing changes nothing but scroll positions and the record of where things are.
 
 mod bar;
+mod candidates;
+mod chart;
 mod diagram;
 mod dialogue;
 mod facts;
@@ -13,6 +15,7 @@ mod question;
 mod rooms;
 mod sketch;
 mod text;
+mod tree;
 mod viewer;
 
 use ratatui::Frame;
@@ -48,12 +51,15 @@ pub fn app(frame: &mut Frame, app: &mut App) {
     let [body, note] =
         Layout::vertical([Constraint::Fill(1), Constraint::Length(cells(status.len()))])
             .areas(body);
-    let (panes, mut dialogue) = rooms::share_out(app, body);
+    let [schema, work] = rooms::beside_schema(app, body);
+    let (mut panes, mut dialogue) = rooms::share_out(app, work);
+    panes.extend((!schema.is_empty()).then_some((Pane::Schema, schema)));
     for (pane, place) in panes {
         app.places.panes.push((pane, place));
         match pane {
             Pane::Sketch => sketch::draw(frame, place, app),
-            Pane::Holes => holes::draw(frame.buffer_mut(), place, app, area.width >= WIDE),
+            Pane::Holes => holes::draw(frame.buffer_mut(), place, app, work.width >= WIDE),
+            Pane::Schema => tree::draw(frame.buffer_mut(), place, app),
             Pane::Question => {
                 question::draw(frame.buffer_mut(), place, app, std::mem::take(&mut dialogue))
             }

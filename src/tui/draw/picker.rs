@@ -30,7 +30,10 @@ pub fn draw(
 ) {
     let area = centred(screen, screen.width.min(130), screen.height.min(38));
     let input = usize::from(picker.filter.is_some());
-    let bare = picker.items.first().is_some_and(|item| matches!(item.choice, Choice::Command(_)));
+    let bare = picker
+        .items
+        .first()
+        .is_some_and(|item| matches!(item.choice, Choice::Command(_) | Choice::Source(_)));
     let most = if bare { area.height } else { area.height / 2 };
     let rows = Constraint::Length(cells(picker.items.len().max(1) + input + 2).min(most));
     let [list, preview] = Layout::vertical([rows, Constraint::Fill(1)]).areas(area);
@@ -166,6 +169,7 @@ fn draw_preview(
                 .map(|claim| Span::styled(claim.to_string(), look.hole(claim.hole())));
             let title = match (answer.yes, answer.claims.len()) {
                 (true, _) => "You accepted",
+                _ if !answer.refuses() => "You did not know",
                 (false, 1) => "You rejected",
                 (false, _) => "You said that not all of this is right",
             };
@@ -188,7 +192,11 @@ fn draw_preview(
                 wrapped(Span::styled(how, look.theme.faint), room),
             )
         }
-        Some(Choice::Command(_)) | None => Default::default(),
+        Some(Choice::Forget(_)) => {
+            let whole = picker.item().map(|item| [&item.label, &item.detail]).into_iter().flatten();
+            ("The lesson".into(), whole.flat_map(|text| wrapped(text.as_str(), room)).collect())
+        }
+        Some(Choice::Command(_) | Choice::Source(_)) | None => Default::default(),
     };
     let rest = below(place, lines.len());
     put(buffer, place, lines);

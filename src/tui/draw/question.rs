@@ -37,7 +37,7 @@ pub fn rows_needed(body: &Body, width: u16) -> usize {
 }
 
 pub fn draw(buffer: &mut Buffer, mut area: Rect, app: &mut App, body: Body) {
-    let Body { title, mut lines, claims, extra, .. } = body;
+    let Body { title, mut lines, claims, candidates, extra, .. } = body;
     let height = usize::from(inside(area).height);
     match extra {
         Some((heading, extra)) if area.width >= WIDE => {
@@ -90,6 +90,9 @@ pub fn draw(buffer: &mut Buffer, mut area: Rect, app: &mut App, body: Body) {
     if app.focus == Pane::Question && claims.len() > 1 {
         selected.for_each(|row| select(buffer, on_screen(row), &app.look.theme));
     }
+    let candidates =
+        candidates.enumerate().map(|(at, row)| (Target::Candidate(at), on_screen(row)));
+    app.places.targets.extend(candidates);
     for (line, rows) in claims.into_iter().enumerate() {
         app.places.targets.extend(rows.map(|row| (Target::Line(line), on_screen(row))));
     }

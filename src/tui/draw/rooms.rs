@@ -5,7 +5,7 @@ use ratatui::layout::{Constraint, Layout, Rect};
 
 use super::dialogue::Body;
 use super::text::cells;
-use super::{SIDES, WIDE, question, sketch};
+use super::{LEAST_WIDTH, SIDES, WIDE, question, sketch};
 use crate::tui::app::{App, Pane};
 
 /// The viewer's height, border included: what it keeps whatever is asked, what the question is
@@ -18,9 +18,24 @@ const LEAST_PANE: u16 = 3;
 /// While a sketch is typed its panes keep this height, so that they do not move with each key.
 const STEADY_PANE: u16 = 5;
 
+/// The schema tree's place, which may be empty, and the rest of the screen.
+pub fn beside_schema(app: &App, area: Rect) -> [Rect; 2] {
+    let wanted = (area.width / 4).clamp(26, 44);
+    let width = match area.width >= wanted + LEAST_WIDTH {
+        _ if !app.tree.is_shown || app.zoomed => 0,
+        true => wanted,
+        false if app.focus == Pane::Schema => area.width,
+        false => 0,
+    };
+    Layout::horizontal([Constraint::Length(width), Constraint::Fill(1)]).areas(area)
+}
+
 /// The panes in view with their places, and what the question's pane has room to say.
 pub fn share_out(app: &App, area: Rect) -> (Vec<(Pane, Rect)>, Body) {
     let Rect { width, height, .. } = area;
+    if area.is_empty() {
+        return Default::default();
+    }
     if app.zoomed {
         return (vec![(app.focus, area)], question::fitted(app, width, height));
     }

@@ -24,7 +24,7 @@ pub fn draw(frame: &mut Frame, area: Rect, app: &mut App) {
     let (editor, height) = (&mut app.editor, usize::from(place.height));
     editor.input.room = place.width.into();
     let rows = wrap::rows(editor.text(), editor.input.room);
-    let (row, column) = wrap::place(editor.text(), &rows, editor.input.cursor());
+    let (row, column) = wrap::place(editor.text(), &rows, editor.cursor());
     editor.top =
         if app.focus == Pane::Sketch { scroll(editor.top, row, rows.len(), height) } else { 0 };
     app.places.text = place;
@@ -36,7 +36,10 @@ pub fn draw(frame: &mut Frame, area: Rect, app: &mut App) {
     };
     let title = if app.run.is_some() && app.is_edited() { "Sketch, edited" } else { "Sketch" };
     let border = Border::of_pane(app, Pane::Sketch, title).aside(aside);
-    border.foot(hidden(top, rows.len(), height)).draw(frame.buffer_mut(), area);
+    let mode =
+        app.editor.vim.as_ref().filter(|_| app.focus == Pane::Sketch).map(|vim| vim.status());
+    let foot = format!("{}  {}", hidden(top, rows.len(), height), mode.unwrap_or_default());
+    border.foot(foot.trim()).draw(frame.buffer_mut(), area);
     let layers = layers(app);
     put(
         frame.buffer_mut(),
@@ -77,7 +80,7 @@ fn layers(app: &App) -> Vec<Layer> {
             theme.error.underlined(),
         ));
     }
-    layers.extend(editor.input.selection().map(|span| (span, theme.selection)));
+    layers.extend(editor.selection().map(|span| (span, theme.selection)));
     layers
 }
 

@@ -6,7 +6,7 @@ use ratatui::style::Stylize;
 use ratatui::text::{Line, Span};
 
 use super::text::{cells, code, fit, put};
-use super::{Border, SIDES, WIDE, grid, hidden, inside, side_width};
+use super::{Border, SIDES, WIDE, chart, grid, hidden, inside, side_width};
 use crate::synth::Step;
 use crate::tui::app::{App, Pane, Target};
 use crate::tui::viewer::Kind;
@@ -34,7 +34,8 @@ pub fn draw(buffer: &mut Buffer, mut area: Rect, app: &mut App) {
         draw_sql(buffer, place, app).into()
     } else {
         let shown = app.viewer.grid_mut();
-        let drawn = grid::draw(buffer, place, shown, &app.engine, &app.look, focused);
+        let drawn = chart::draw(buffer, place, shown, &app.look, focused)
+            .unwrap_or_else(|| grid::draw(buffer, place, shown, &app.engine, &app.look, focused));
         app.places.page = drawn.page;
         app.places.targets.extend(drawn.targets);
         let caution = (kind == Kind::Preview)

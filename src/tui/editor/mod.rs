@@ -2,15 +2,18 @@
 
 mod completion;
 mod text_box;
+mod vim;
 pub mod wrap;
 
 pub use completion::Completion;
-pub use text_box::TextBox;
+pub use text_box::{MAX_TEXT_BYTES, TextBox};
+pub use vim::{Outcome, Vim};
 
 use crate::sketch::{self, Catalog, Diagnostic, Highlight, QueryNames, Sketch, Span};
 
 pub struct Editor {
     pub input: TextBox,
+    pub vim: Option<Vim>,
     /// The text that the fields below describe.
     read: String,
     pub stretches: Vec<(Span, Highlight)>,
@@ -23,17 +26,32 @@ pub struct Editor {
 }
 
 impl Editor {
-    pub fn new(text: &str, catalog: &Catalog) -> Self {
-        let input = TextBox::new(text, false);
+    pub fn new(text: &str, catalog: &Catalog, is_vim: bool) -> Self {
+        let (input, vim) = (TextBox::new(text, false), is_vim.then(Vim::default));
         let (read, stretches, queries) = Default::default();
         let mut editor =
-            Self { input, read, stretches, queries, mistake: None, completion: None, top: 0 };
+            Self { input, vim, read, stretches, queries, mistake: None, completion: None, top: 0 };
         editor.read_again(catalog);
         editor
     }
 
     pub fn text(&self) -> &str {
         self.input.text()
+    }
+
+    /// Replaces the text, as one step of undo.
+    pub fn set(&mut self, text: &str) {
+        self.vim.iter_mut().for_each(|vim| vim.reset(&mut self.input));
+        self.input.set(text);
+        self.completion = None;
+    }
+
+    pub fn cursor(&self) -> usize {
+        self.vim.as_ref().map_or(self.input.cursor(), |vim| vim.cursor(&self.input))
+    }
+
+    pub fn selection(&self) -> Option<Span> {
+        self.input.selection().or_else(|| self.vim.as_ref()?.selection(&self.input))
     }
 
     pub fn is_blank(&self) -> bool {

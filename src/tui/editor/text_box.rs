@@ -8,6 +8,8 @@ use super::wrap;
 use crate::sketch::Span;
 use crate::tui::keymap::Key;
 
+/// More than this was pasted by mistake, and would make every key slow.
+pub const MAX_TEXT_BYTES: usize = 1 << 18;
 const UNDO_STEPS: usize = 200;
 
 pub struct TextBox {
@@ -20,6 +22,8 @@ pub struct TextBox {
     done: Vec<(String, usize)>,
     /// The last key added a letter to a word.
     in_word: bool,
+    /// While changes are grouped as one step of undo, whether there has been any.
+    group: Option<bool>,
     /// The columns that it was last wrapped to.
     pub room: usize,
 }
@@ -36,6 +40,7 @@ impl TextBox {
             undone,
             done,
             in_word: false,
+            group: None,
             room: usize::MAX,
         };
         new.insert(text);
@@ -112,6 +117,11 @@ impl TextBox {
         }
     }
 
+    /// Begins to make one step of undo of all changes, or ends that.
+    pub fn group_changes(&mut self, grouped: bool) {
+        self.group = grouped.then(|| self.group.unwrap_or(false));
+    }
+
     pub fn undo(&mut self) {
         if let Some(earlier) = self.done.pop() {
             let now = self.restore(earlier);
@@ -128,6 +138,7 @@ impl TextBox {
 
     fn restore(&mut self, (text, cursor): (String, usize)) -> (String, usize) {
         let was = self.cursor();
+        self.group = self.group.and(Some(false));
         self.area.select_all();
         self.area.insert_str(&text);
         let left = std::mem::replace(&mut self.text, text);
@@ -146,7 +157,7 @@ impl TextBox {
         }
         let before = std::mem::replace(&mut self.text, text);
         self.undone.clear();
-        if !joins {
+        if !self.group.as_mut().map_or(joins, |begun| std::mem::replace(begun, true)) {
             self.done.push((before, cursor));
             self.done.drain(..self.done.len().saturating_sub(UNDO_STEPS));
         }

@@ -1,8 +1,9 @@
 //! What each picker lists.
 
 use super::{Choice, Item, List, Picker};
-use crate::db::{RowCount, Schema, TableKind};
+use crate::db::{Schema, Source};
 use crate::examples;
+use crate::learn::Learned;
 use crate::profile::Profile;
 use crate::sketch::QueryNames;
 use crate::store::{Saved, Work};
@@ -10,7 +11,7 @@ use crate::synth::{Alternative, Answer};
 use crate::tui::command::{Command, Group};
 use crate::tui::look::Look;
 use crate::tui::viewer::{Location, cell_text};
-use crate::tui::words::{counted, subject};
+use crate::tui::words::{counted, extent, sign, subject};
 use crate::worker::Hit;
 
 pub fn alternatives(found: Vec<Alternative>, queries: &QueryNames) -> Vec<Item> {
@@ -25,12 +26,8 @@ pub fn alternatives(found: Vec<Alternative>, queries: &QueryNames) -> Vec<Item> 
 /// The answers in order, with the one most likely to be mistaken selected, or else the last.
 pub fn answers(answers: &[Answer], suspect: Option<usize>) -> Picker {
     let item = |(at, answer): (usize, &Answer)| {
-        let label = format!(
-            "{} {} {}",
-            at + 1,
-            if answer.yes { "✓ yes" } else { "✗ no " },
-            subject(answer)
-        );
+        let label =
+            format!("{} {} {:<3} {}", at + 1, sign(answer), answer.verdict(), subject(answer));
         Item::new(
             label,
             if suspect == Some(at) { "look at this one" } else { "" },
@@ -45,18 +42,25 @@ pub fn answers(answers: &[Answer], suspect: Option<usize>) -> Picker {
 
 pub fn tables(profile: &Profile) -> Picker {
     let schema = &profile.schema;
+    let item = |label: String, detail: String, comment: &Option<String>, location| {
+        let hidden = comment.clone().unwrap_or_default();
+        Item {
+            hidden: hidden.clone(),
+            ..Item::new(label, format!("{detail}  {hidden}"), Choice::Location(location))
+        }
+    };
     let tables = schema.table_ids().map(|id| {
         let table = schema.table(id);
-        let kind = if table.kind == TableKind::View { "view" } else { "table" };
-        let detail = match profile.sample(id).total {
-            RowCount::Exact(rows) => format!("{kind}, {}", counted(rows, "row")),
-            RowCount::About(rows) => format!("{kind}, about {}", counted(rows, "row")),
-        };
-        Item::new(&table.name, detail, Choice::Location(Location::Table(id)))
+        item(table.name.clone(), extent(profile, id), &table.comment, Location::Table(id))
     });
     let columns = schema.column_ids().map(|id| {
-        let detail = schema.column(id).declared.to_lowercase();
-        Item::new(schema.label(id), detail, Choice::Location(Location::Column(id, None)))
+        let column = schema.column(id);
+        item(
+            schema.label(id),
+            column.declared.to_lowercase(),
+            &column.comment,
+            Location::Column(id, None),
+        )
     });
     Picker::new(List::Other, "Tables and columns", tables.chain(columns).collect())
 }
@@ -111,11 +115,57 @@ pub fn history(entries: Vec<Saved>, database: &str) -> Vec<Item> {
     entries.into_iter().map(item).collect()
 }
 
+pub fn learned(lessons: Vec<Learned>) -> Picker {
+    let item = |it: &Learned| Item {
+        hidden: it.origin.clone(),
+        ..Item::new(&it.text, it.source(), Choice::Forget(vec![it.clone()]))
+    };
+    let mut items: Vec<_> = lessons.iter().map(item).collect();
+    items.push(Item::new(
+        "Everything",
+        counted(lessons.len() as u64, "lesson"),
+        Choice::Forget(lessons),
+    ));
+    Picker::new(List::Learned, "Learned from queries", items)
+}
+
+/// The named sources, then the recent ones that have no name, then the demo.
+pub fn sources(named: &[(String, Source)], recent: &[String], open: &Source) -> Picker {
+    let recent = recent.iter().map(Source::parse).chain([Source::Demo]);
+    let unnamed = recent.filter(|it| named.iter().all(|(_, own)| own.spelling() != it.spelling()));
+    let short = |source: Source| {
+        let spelling = source.spelling().replace(":demo:", "the demo");
+        let name = spelling
+            .split('?')
+            .next()
+            .unwrap_or_default()
+            .rsplit(['/', '\\'])
+            .find(|it| !it.is_empty());
+        (name.unwrap_or_default().to_owned(), source)
+    };
+    let item = |(name, source): (String, Source)| {
+        let hidden = source.spelling();
+        let state = if hidden == open.spelling() { "open now: " } else { "" };
+        Item {
+            hidden: hidden.clone(),
+            ..Item::new(name, format!("{state}{hidden}"), Choice::Source(source))
+        }
+    };
+    Picker::new(
+        List::Other,
+        "Databases",
+        named.iter().cloned().chain(unnamed.map(short)).map(item).collect(),
+    )
+}
+
 pub fn commands(look: &Look, able: impl Fn(Command) -> bool) -> Picker {
     let listed = |command: &&Command| {
         let local = matches!(command.about().group, Group::Moving | Group::Editor);
         !local
-            && !matches!(command, Command::Withdraw | Command::Cancel | Command::Commands)
+            && !matches!(
+                command,
+                Command::Withdraw | Command::Candidate | Command::Cancel | Command::Commands
+            )
             && able(**command)
     };
     let item = |&command: &Command| Item {

@@ -12,6 +12,7 @@ pub use picker::{Choice, Item, List, Picker};
 
 use super::command::{Command, Group};
 use super::editor::TextBox;
+use crate::learn::Learned;
 use crate::store::{Saved, Work};
 use crate::tui::words::counted;
 
@@ -66,6 +67,8 @@ impl Overlay {
 /// What a typed line is for.
 pub enum Purpose {
     Find,
+    /// The text that the viewer's rows must have.
+    Search,
     Save,
     Open,
     /// The file for the rows of this query.
@@ -92,6 +95,9 @@ impl Prompt {
                 "Find a value",
                 "Which columns hold it? Case does not matter, and part of a text will do.",
             ),
+            Purpose::Search => {
+                ("Search the rows", "Only rows with this text in some cell are shown, in any case.")
+            }
             Purpose::Save => {
                 ("Save to", "A .toml file keeps the answers too; a .sql file, only the sketch.")
             }
@@ -121,6 +127,7 @@ impl Prompt {
 pub enum Deed {
     Resume(Work),
     Overwrite(Purpose, PathBuf),
+    Forget(Vec<Learned>),
     Quit,
 }
 
@@ -141,6 +148,15 @@ impl Confirm {
     pub fn overwrite(purpose: Purpose, path: PathBuf) -> Self {
         let text = format!("{} already exists.", path.display());
         Self { title: "Overwrite it?", text, deed: Deed::Overwrite(purpose, path) }
+    }
+
+    pub fn forget(lessons: Vec<Learned>) -> Self {
+        let what = match &lessons[..] {
+            [only] => format!("“{}”", only.text),
+            all => format!("All {}", counted(all.len() as u64, "lesson")),
+        };
+        let text = format!("{what} will no longer count, until further queries teach it again.");
+        Self { title: "Forget it?", text, deed: Deed::Forget(lessons) }
     }
 
     pub fn quit(risk: &str) -> Self {

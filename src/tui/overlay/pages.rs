@@ -104,17 +104,12 @@ pub fn row(tab: &Tab, schema: &Schema, look: &Look) -> Overlay {
 }
 
 fn in_full(cell: &Value) -> String {
-    // A cut falls on a character's boundary, so up to three bytes early.
-    let is_cut = |bytes: usize| bytes + 3 >= CELL_BYTES;
-    let (text, cut) = match (cell, cell.as_bytes()) {
-        (Value::Text(text), _) => (text.replace("\r\n", "\n"), is_cut(text.len())),
-        (_, Some(bytes @ [_, ..])) => (
-            bytes.iter().map(|byte| format!("{byte:02x} ")).collect(),
-            matches!(cell, Value::BlobStart(..)),
-        ),
-        (other, _) => (other.to_string(), false),
+    let text = match (cell, cell.as_bytes()) {
+        (Value::Text(text), _) => text.replace("\r\n", "\n"),
+        (_, Some(bytes @ [_, ..])) => bytes.iter().map(|byte| format!("{byte:02x} ")).collect(),
+        (other, _) => other.to_string(),
     };
-    if cut {
+    if cell.is_cut() {
         format!("{text}… (the first {} KB; an export has it all)", CELL_BYTES >> 10)
     } else {
         text

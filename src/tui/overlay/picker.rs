@@ -7,6 +7,8 @@ use super::super::command::Command;
 use super::super::editor::TextBox;
 use super::super::motion::Motion;
 use super::super::viewer::{Grid, Location};
+use crate::db::Source;
+use crate::learn::Learned;
 use crate::sketch::{HoleKind, QueryNames};
 use crate::store::Work;
 use crate::synth::{Alternative, Answer};
@@ -19,6 +21,7 @@ pub enum List {
     Answers,
     History,
     Hits,
+    Learned,
     Other,
 }
 
@@ -37,6 +40,8 @@ pub enum Choice {
     },
     Location(Location),
     Command(Command),
+    Forget(Vec<Learned>),
+    Source(Source),
 }
 
 pub struct Item {

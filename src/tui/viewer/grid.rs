@@ -8,7 +8,7 @@ use crate::db::{ColumnId, RowCount, Test, Value};
 use crate::synth::Engine;
 use crate::text::{grouped, harmless, rounded};
 use crate::tui::motion::Motion;
-use crate::worker::{Fetch, Page, Query};
+use crate::worker::{Fetch, Page, Query, Sort};
 
 const FIRST_PAGE: usize = 200;
 const LARGEST_PAGE: usize = 10_000;
@@ -25,6 +25,12 @@ pub struct Mark {
     pub hole: Option<String>,
     /// It is proposed, and not yet accepted.
     pub new: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Shape {
+    Bars,
+    Line,
 }
 
 #[derive(Default)]
@@ -61,6 +67,13 @@ pub struct Grid {
     pub column: usize,
     pub top: usize,
     pub left: usize,
+    /// How the rows are drawn, if not as cells.
+    pub chart: Option<Shape>,
+}
+
+fn next_id() -> u64 {
+    static MADE: AtomicU64 = AtomicU64::new(1);
+    MADE.fetch_add(1, Ordering::Relaxed)
 }
 
 /// The start of a cell, on one line and safe to draw.
@@ -74,7 +87,6 @@ pub fn cell_text(value: &Value) -> String {
 
 impl Grid {
     pub fn new(engine: &Engine, query: Query) -> Self {
-        static MADE: AtomicU64 = AtomicU64::new(1);
         let profile = engine.profile();
         let table = |id| profile.schema.column(id).table;
         let heading = |&id: &ColumnId| Heading {
@@ -83,7 +95,7 @@ impl Grid {
             ..Heading::default()
         };
         Self {
-            id: MADE.fetch_add(1, Ordering::Relaxed),
+            id: next_id(),
             headings: query.columns.iter().map(heading).collect(),
             spans_tables: query.columns.windows(2).any(|pair| table(pair[0]) != table(pair[1])),
             total: query.table.map(|table| profile.sample(table).total),
@@ -101,6 +113,39 @@ impl Grid {
         grid
     }
 
+    pub fn sort(&self) -> Option<Sort> {
+        self.query.as_ref()?.sort
+    }
+
+    pub fn search(&self) -> Option<&str> {
+        self.query.as_ref()?.search.as_deref()
+    }
+
+    /// Sorts by the column under the cursor: upward, downward, and then not at all.
+    pub fn turn_sort(&mut self) {
+        let column = self.column;
+        let sort = match self.sort().filter(|sort| sort.column == column) {
+            None => Some(Sort { column, descending: false }),
+            Some(Sort { descending: false, .. }) => Some(Sort { column, descending: true }),
+            Some(_) => None,
+        };
+        self.query.iter_mut().for_each(|query| query.sort = sort);
+        self.load_again();
+    }
+
+    pub fn set_search(&mut self, text: &str) {
+        let search = (!text.is_empty()).then(|| text.to_owned());
+        self.query.iter_mut().for_each(|query| query.search.clone_from(&search));
+        self.total = None;
+        self.load_again();
+    }
+
+    fn load_again(&mut self) {
+        (self.id, self.more) = (next_id(), true);
+        (self.rows, self.matching, self.fetched, self.bytes) = Default::default();
+        (self.halted, self.to_end, self.row, self.top) = Default::default();
+    }
+
     fn name_columns(&mut self, names: impl Iterator<Item = String>) {
         if self.headings.is_empty() {
             self.headings = names.map(|name| Heading { name, ..Heading::default() }).collect();
@@ -109,7 +154,8 @@ impl Grid {
 
     /// The next page, if the cursor is near enough to the end to want it.
     pub fn wanted(&self) -> Option<Fetch> {
-        let near = self.to_end || self.row + FIRST_PAGE / 2 >= self.rows.len();
+        let is_drawn_whole = self.chart.is_some() && self.rows.len() < LARGEST_PAGE;
+        let near = self.to_end || is_drawn_whole || self.row + FIRST_PAGE / 2 >= self.rows.len();
         let able = self.more && self.halted.is_none() && self.bytes < MAX_BYTES;
         let query = self.query.clone().filter(|_| near && able)?;
         // Each page runs the query from its start, so pages grow with the distance.
@@ -199,6 +245,7 @@ impl Grid {
         };
         match (self.more && self.bytes >= MAX_BYTES, self.matching) {
             (true, _) => format!("{size}; export to see beyond these"),
+            _ if let Some(text) = self.search() => format!("{size} with “{text}”"),
             (_, 0) => size,
             (_, matching) => format!("{size}, {matching} matching on top"),
         }

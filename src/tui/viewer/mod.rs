@@ -1,11 +1,13 @@
 //! The table viewer's tabs: the list of tables, the evidence for a question, the SQL and its
 //! rows, and whatever the user has opened from those.
 
+mod chart;
 pub mod evidence;
 mod grid;
 mod location;
 
-pub use grid::{Grid, Heading, Mark, cell_text};
+pub use chart::Series;
+pub use grid::{Grid, Mark, Shape, cell_text};
 pub use location::Location;
 
 use crate::db::{ColumnId, RowCount, TableId, Value};

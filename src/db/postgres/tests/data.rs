@@ -187,7 +187,7 @@ fn a_table_sharded_over_two_servers_is_one_table() {
 }
 
 #[test]
-fn comments_on_tables_views_and_columns_are_read() {
+fn comments_and_the_queries_of_views_are_read() {
     let script = r"
         CREATE TABLE t(gone int, a int, b int); ALTER TABLE t DROP gone;
         CREATE VIEW v AS SELECT a FROM t; COMMENT ON VIEW v IS 'some ships';
@@ -200,4 +200,9 @@ fn comments_on_tables_views_and_columns_are_read() {
     assert_eq!(tables, [Some("all ships"), Some("some ships")]);
     let columns: Vec<_> = schema.columns.iter().map(|it| it.comment.as_deref()).collect();
     assert_eq!(columns, [None, Some("tons"), None]);
+    let definitions: Vec<_> = schema.tables.iter().map(|it| it.definition.as_deref()).collect();
+    assert!(
+        matches!(definitions[..], [None, Some(sql)] if sql.contains("FROM t")),
+        "{definitions:?}"
+    );
 }

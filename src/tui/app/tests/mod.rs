@@ -4,6 +4,8 @@
 mod behaviour;
 mod manual;
 mod pictures;
+mod rows;
+mod sources;
 mod trouble;
 
 use std::path::Path;
@@ -99,8 +101,12 @@ impl Rig {
         let resumed = Some(store.resume(&db.identity()));
         let engine = Engine::new(db, launch.engine.clone(), &Cancel::new()).unwrap();
         let worker = Worker::new(move |event| drop(sender.send(event)));
-        let app =
-            App::new(launch, worker, Opened { engine, resumed, notes: Vec::new() }, Ok(store));
+        let app = App::new(
+            launch,
+            worker,
+            Opened { engine, resumed, notes: Vec::new(), recent: Vec::new() },
+            Ok(store),
+        );
         let mut rig = Self { app, events, size: (80, 24), folder: None };
         rig.settle();
         rig

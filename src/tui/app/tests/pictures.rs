@@ -4,18 +4,23 @@ use std::collections::HashMap;
 
 use super::*;
 use crate::db::{Test, Value};
-use crate::synth::{Alternative, DeadEnd, EdgeView, JoinView, Line, Mark, Marked, Question, Step};
+use crate::synth::{
+    Alternative, Candidate, DeadEnd, Doubt, EdgeView, JoinView, Line, Mark, Marked, Question, Step,
+};
 use crate::worker::{Lane, Reply, Stepped};
 
 impl Rig {
     /// Compares the screen at both sizes, without the engine's guesses or the time of day.
-    fn picture(&mut self, name: &str) -> &mut Self {
+    pub(super) fn picture(&mut self, name: &str) -> &mut Self {
         let started = self.app.run.iter_mut().flat_map(|run| &mut run.holes);
         self.app.draft.iter_mut().chain(started).for_each(|hole| hole.candidates.clear());
-        let time = regex::Regex::new(r"\d{4}-\d\d-\d\d \d\d:\d\d").unwrap();
+        let time = regex::Regex::new(r"\d{4}-\d\d-\d\d( \d\d:\d\d)?").unwrap();
         let screens = [(160, 48), (80, 24)].map(|size| {
             self.size = size;
-            time.replace_all(&self.screen(), "2000-01-01 00:00").into_owned()
+            time.replace_all(&self.screen(), |it: &regex::Captures| {
+                &"2000-01-01 00:00"[..it[0].len()]
+            })
+            .into_owned()
         });
         insta::with_settings!({ prepend_module_to_snapshot => false, omit_expression => true }, {
             insta::assert_snapshot!(name, format!("{}\n\n{}", screens[1], screens[0]));
@@ -121,6 +126,36 @@ fn the_question_that_would_finish_shows_its_sql_and_rows() {
     assert_eq!(rig.screen().matches("ends here").count(), 4);
     asked.lines = asked.lines.iter().cycle().take(10).cloned().collect();
     rig.pose(Step::Question(asked)).picture("judging_a_long_query");
+}
+
+#[test]
+fn a_hole_in_doubt_shows_its_candidates_and_a_digit_takes_one() {
+    let candidate = |(table, name, values): (&str, &str, [&str; 2])| Candidate {
+        alternative: Alternative {
+            label: format!("{table}.{name}"),
+            reason: String::new(),
+            chance: 0.4,
+            claims: vec![column("title", table, name)],
+            join: None,
+        },
+        values: values.map(|it| Value::Text(it.into())).into(),
+        comment: (table == "band").then(|| "As it is on the sleeve".into()),
+    };
+    let found = [("album", "title", ["Idle", "Rime"]), ("band", "name", ["Frost", "氷柱"])];
+    let doubt =
+        Doubt { hole: "title".into(), candidates: found.map(candidate).into(), is_spent: false };
+    let mut asked = Question { doubt: Some(doubt.clone()), ..question() };
+    asked.sql = Some(asked.refined.text.clone());
+    let mut rig = Rig::new(None);
+    rig.write(SKETCH).press("f5").pose(Step::Question(asked.clone()));
+    let contrast =
+        "2 rows this way; 1 row by another link: e.g. Idle is the debut of Frost (debut_id).";
+    rig.reply(Reply::Contrast(contrast.into())).picture("judging_candidates");
+    rig.press("3").shows("No such candidate");
+    asked.note = Some("Nothing likely is left for ??title.".into());
+    asked.doubt = Some(Doubt { is_spent: true, ..doubt });
+    rig.pose(Step::Question(asked)).picture("judging_with_nothing_left").press("2");
+    assert_eq!(rig.answers(), [Answer::new(true, vec![column("title", "band", "name")])]);
 }
 
 #[test]
