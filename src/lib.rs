@@ -31,6 +31,7 @@ mod export;
 #[doc(hidden)]
 pub mod fuzz;
 mod learn;
+mod parallel;
 mod paths;
 mod profile;
 mod sketch;

@@ -37,8 +37,8 @@ Exit status: 0 done, 1 no query, 2 bad input.";
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Option<Command>,
-    /// A SQLite file, a CSV or TSV file or a folder of them, a postgres:// URL, or a name from the
-    /// configuration [default: the demo]
+    /// A SQLite or DuckDB file; a CSV, Parquet or JSON file, a workbook, or a folder of them; a
+    /// postgres:// or mysql:// URL; or a name from the configuration [default: the demo]
     #[arg(value_hint = ValueHint::AnyPath)]
     pub source: Option<OsString>,
     /// Start on this sketch at once
@@ -66,6 +66,9 @@ pub struct Settings {
     /// Learn joins, names and usual conditions from this file or folder of SQL; may be repeated
     #[arg(long, global = true, value_name = "PATH", display_order = 19)]
     pub queries: Vec<PathBuf>,
+    /// What reads CSV files
+    #[arg(long, global = true, ignore_case = true, display_order = 18)]
+    pub engine: Option<db::FileEngine>,
     /// How questions are chosen
     #[arg(long, global = true, ignore_case = true, display_order = 20)]
     pub strategy: Option<Strategy>,
@@ -93,8 +96,8 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Solve {
-    /// A SQLite file, a CSV or TSV file or a folder of them, a postgres:// URL, a name from the
-    /// configuration, or :demo:
+    /// A SQLite or DuckDB file; a CSV, Parquet or JSON file, a workbook, or a folder of them; a
+    /// postgres:// or mysql:// URL; a name from the configuration; or :demo:
     #[arg(value_hint = ValueHint::AnyPath)]
     pub source: OsString,
     /// A SELECT with holes, such as "SELECT ??name WHERE ??year = 2010"

@@ -51,6 +51,7 @@ fn run(arguments: Arguments) -> Result<(), Stop> {
     let configure = || {
         let mut config = config::load(settings.config.as_deref()).map_err(Stop::BadInput)?;
         settings.apply(&mut config.engine);
+        config.data.engine = settings.engine.unwrap_or(config.data.engine);
         config.learning.queries.extend(settings.queries()?);
         Ok::<_, Stop>(config)
     };

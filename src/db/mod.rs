@@ -1,9 +1,17 @@
-//! One `Database` trait and the `Schema`, with SQLite, CSV and PostgreSQL behind them.
+//! One `Database` trait and the `Schema`, with every kind of source behind them.
 //! This is the only code that talks to a database engine.
 
 mod cancel;
+#[cfg(all(test, unix))]
+mod conformance;
 mod csv;
 mod demo;
+mod duckdb;
+mod files;
+#[cfg(all(test, unix))]
+#[path = "../../tests/databases/harness/mod.rs"]
+mod harness;
+mod mysql;
 mod options;
 mod page;
 mod postgres;
@@ -13,7 +21,6 @@ mod server;
 mod source;
 mod sqlite;
 mod truth;
-mod url;
 mod value;
 
 use std::ops::ControlFlow;
@@ -23,7 +30,7 @@ use std::sync::Arc;
 pub use cancel::Cancel;
 #[cfg(any(test, fuzzing))]
 pub use csv::fuzz::import_text;
-pub use options::Options;
+pub use options::{FileEngine, Options};
 pub use page::{first_rows, page_of_some};
 pub use probe::{Comparison, Probe, Probed, Test};
 pub use schema::{ColumnId, Equality, ForeignKey, Origin, Schema, Table, TableId, TableKind};
@@ -31,6 +38,7 @@ pub use source::Source;
 pub use value::{CELL_BYTES, Value};
 
 use crate::dialect::{self, Dialect};
+use crate::parallel::in_parallel;
 
 /// Why a database could not be opened or read. The message names the cause and the way out.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -54,6 +62,18 @@ pub enum Error {
 }
 
 pub type Result<T> = std::result::Result<T, Error>;
+
+/// The outcome of each of several reads, of which some may be refused or over their budgets.
+pub type Each<T> = Result<Vec<Result<T>>>;
+
+/// Fails as a whole at a fault that is not one statement's own.
+fn each<T>(outcomes: impl IntoIterator<Item = Result<T>>) -> Each<T> {
+    let sorted = |outcome| match outcome {
+        Ok(_) | Err(Error::Sql(_) | Error::OverBudget) => Ok(outcome),
+        Err(error) => Err(error),
+    };
+    outcomes.into_iter().map(sorted).collect()
+}
 
 /// None if only this statement failed, refused or over its budget, so that work can go on without it.
 pub(crate) fn if_readable<T>(outcome: Result<T>) -> Result<Option<T>> {
@@ -119,6 +139,15 @@ pub trait RowSink {
     fn row(&mut self, row: &[Value]) -> ControlFlow<()>;
 }
 
+/// Takes a row, after the number of the read that it belongs to.
+pub type TakeRow<'a> = &'a (dyn Fn(usize, &[Value]) -> ControlFlow<()> + Sync);
+
+impl RowSink for (usize, TakeRow<'_>) {
+    fn row(&mut self, row: &[Value]) -> ControlFlow<()> {
+        self.1(self.0, row)
+    }
+}
+
 /// A read-only database. Calls may come from several threads at once, each on a connection of its
 /// own, and no lock or transaction outlives a call.
 pub trait Database: Send + Sync {
@@ -163,6 +192,48 @@ pub trait Database: Send + Sync {
         max_rows: u64,
         cancel: &Cancel,
     ) -> Result<Vec<Probed>>;
+
+    /// The connector, if this is a server. The reads below then share their round trips.
+    fn as_server(&self) -> Option<&dyn server::Connector> {
+        None
+    }
+
+    fn sample_all(&self, tables: &[TableId], rows: usize, cancel: &Cancel) -> Each<Sample> {
+        match self.as_server() {
+            Some(server) => server::sample_all(server, tables, rows, cancel),
+            None => each(in_parallel(tables, |&table| self.sample(table, rows, cancel))),
+        }
+    }
+
+    /// Each set has probes of one table.
+    fn probe_all(&self, sets: &[Vec<Probe>], max_rows: u64, cancel: &Cancel) -> Each<Vec<Probed>> {
+        let table = |set: &[Probe]| self.schema().column(set[0].column).table;
+        match self.as_server() {
+            Some(server) => server::probe_all(server, sets, max_rows, cancel),
+            None => each(in_parallel(sets, |set| self.probe(table(set), set, max_rows, cancel))),
+        }
+    }
+
+    /// Hands on the first `rows` rows of each set of one table's columns.
+    fn read_heads(
+        &self,
+        sets: &[&[ColumnId]],
+        rows: u64,
+        take: TakeRow,
+        cancel: &Cancel,
+    ) -> Each<()> {
+        if let Some(server) = self.as_server() {
+            return server::read_heads(server, sets, rows, take, cancel);
+        }
+        let (schema, dialect) = (self.schema(), self.dialect());
+        each(in_parallel(&sets.iter().enumerate().collect::<Vec<_>>(), |&(at, set)| {
+            let list: Vec<_> =
+                set.iter().map(|&id| dialect.quote(&schema.column(id).name)).collect();
+            let table = schema.table(schema.column(set[0]).table).sql(dialect);
+            let sql = format!("SELECT {} FROM {table} LIMIT {rows}", list.join(", "));
+            self.stream(&sql, Budget::Rows(rows * 20), cancel, &mut (at, take))
+        }))
+    }
 }
 
 /// How far a slow opening has come.
@@ -183,6 +254,9 @@ pub fn open(
 ) -> Result<Arc<dyn Database>> {
     match source {
         Source::Demo => demo::open(),
+        Source::Path(path) if is_for_duckdb(path, options) => {
+            Ok(Arc::new(duckdb::Duckdb::open(path, cancel, progress)?))
+        }
         Source::Path(path) if csv::claims(path) => {
             Ok(Arc::new(csv::open(path, options, cancel, progress)?))
         }
@@ -193,9 +267,18 @@ pub fn open(
         }
         Source::Url(url) => {
             progress(Progress { doing: "Connecting".into(), share: None });
-            Ok(Arc::new(postgres::Postgres::open(url, options, cancel)?))
+            Ok(match mysql::claims(url) {
+                true => Arc::new(mysql::Mysql::open(url, options, cancel)?),
+                false => Arc::new(postgres::Postgres::open(url, options, cancel)?),
+            })
         }
     }
+}
+
+/// A folder that has anything to import is imported, unless the user has chosen otherwise.
+fn is_for_duckdb(path: &Path, options: &Options) -> bool {
+    let in_place = options.engine == FileEngine::Duckdb;
+    (in_place || !path.is_dir() || !csv::has_files(path)) && duckdb::claims(path, in_place)
 }
 
 /// A SQLite database in memory, made by a script of SQL statements and read-only from then on.

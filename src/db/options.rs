@@ -2,6 +2,7 @@
 //! Values are checked as they are parsed, so that a mistake is reported with its line.
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 
 use encoding_rs::Encoding;
 use serde::Deserialize;
@@ -13,19 +14,36 @@ use serde::Deserialize;
 pub struct Options {
     /// How long a statement may run on a server; 0 for no limit.
     pub timeout_seconds: u32,
+    /// What reads CSV and TSV files.
+    pub engine: FileEngine,
     /// For all CSV and TSV files.
     pub(super) csv: CsvOptions,
     /// For single files, by file name or table name.
     pub(super) files: BTreeMap<String, CsvOptions>,
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum FileEngine {
+    /// Import them, with every value checked
+    #[default]
+    Sqlite,
+    /// Read them in place, with your libduckdb
+    Duckdb,
+}
+
 impl Default for Options {
     fn default() -> Self {
-        Self { timeout_seconds: 60, csv: CsvOptions::default(), files: BTreeMap::new() }
+        let (engine, csv, files) = Default::default();
+        Self { timeout_seconds: 60, engine, csv, files }
     }
 }
 
 impl Options {
+    pub(super) fn timeout(&self) -> Option<Duration> {
+        (self.timeout_seconds > 0).then(|| Duration::from_secs(self.timeout_seconds.into()))
+    }
+
     pub(super) fn for_file(&self, file_name: &str, stem: &str) -> CsvOptions {
         let all = self.csv.clone();
         let Some(own) = self.files.get(file_name).or(self.files.get(stem)).cloned() else {

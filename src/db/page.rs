@@ -1,5 +1,5 @@
 //! Gathers one page of a result, within fixed bounds on memory.
-//! Both engines fill their pages through it, so that they cut cells alike.
+//! Every engine fills its pages through it, so that they cut cells alike.
 
 use std::ops::ControlFlow;
 
@@ -19,6 +19,11 @@ pub(super) struct Page {
 impl Page {
     pub fn new(offset: u64, limit: usize) -> Self {
         Self { rows: Rows::default(), to_skip: offset, limit, bytes: 0, whole_blobs: false }
+    }
+
+    /// One row past the page tells whether there are more.
+    pub fn rows_needed(&self) -> u64 {
+        self.to_skip.saturating_add(self.limit as u64).saturating_add(1)
     }
 }
 

@@ -37,6 +37,14 @@ pub struct Table {
     pub definition: Option<String>,
 }
 
+impl Table {
+    /// Its name in SQL, with its schema if it has one.
+    pub fn sql(&self, dialect: &dyn crate::dialect::Dialect) -> String {
+        let names = self.namespace.iter().chain([&self.bare_name]);
+        names.map(|name| dialect.quote(name)).collect::<Vec<_>>().join(".")
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Column {
     pub table: TableId,

@@ -3,7 +3,8 @@
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
-use super::url;
+use super::server::url;
+use super::{mysql, postgres};
 use crate::paths::expanded;
 
 /// What stands for [`Source::Demo`].
@@ -19,7 +20,7 @@ pub enum Source {
     Demo,
     /// A SQLite file, a CSV or TSV file, or a folder of those.
     Path(PathBuf),
-    /// A `postgres://` URL.
+    /// A `postgres://`, `mysql://` or `mariadb://` URL.
     Url(String),
     /// A private copy of a SQLite file, for one that another program keeps locked.
     Copy(PathBuf),
@@ -31,9 +32,7 @@ impl Source {
         let argument = argument.as_ref();
         match argument.to_str() {
             Some(DEMO) => Self::Demo,
-            Some(url) if url.starts_with("postgres://") || url.starts_with("postgresql://") => {
-                Self::Url(url.into())
-            }
+            Some(url) if postgres::claims(url) || mysql::claims(url) => Self::Url(url.into()),
             // A shell leaves a tilde alone in the middle of a word.
             Some(text) if text.starts_with(COPY) && !Path::new(text).exists() => {
                 Self::Copy(expanded(&text[COPY.len()..]))

@@ -1,11 +1,15 @@
 //! What differs between engines in the text of SQL. Each engine is one file, which must decide
 //! every rule and method here; nothing above this module tests for an engine by name.
 
+mod duckdb;
+mod mysql;
 mod operation;
 mod postgres;
 mod rules;
 mod sqlite;
 
+pub use duckdb::Duckdb;
+pub use mysql::Mysql;
 pub use operation::{DatePart, Operation, Scalar};
 pub use postgres::Postgres;
 pub use rules::{Case, Rules};
@@ -33,7 +37,7 @@ pub enum ErrorKind {
 }
 
 pub trait Dialect: std::fmt::Debug + Sync {
-    fn rules(&self) -> &'static Rules;
+    fn rules(&self) -> &Rules;
     /// A string constant.
     fn text(&self, text: &str) -> String;
     /// A constant that holds the bytes with these hexadecimal digits.
@@ -49,6 +53,21 @@ pub trait Dialect: std::fmt::Debug + Sync {
     /// The condition that two texts are equal but for case.
     fn equal_ignoring_case(&self, left: &str, right: &str) -> String {
         format!("lower({left}) = lower({right})")
+    }
+
+    /// Texts one after another, or `NULL` if any is.
+    fn concat(&self, parts: &[&str]) -> String {
+        parts.join(" || ")
+    }
+
+    /// A value that compares by this collation, or as a column that declares none.
+    fn collate(&self, sql: &str, collation: Option<&str>) -> String {
+        format!("{sql} COLLATE {}", collation.unwrap_or(self.rules().default_collation))
+    }
+
+    /// A value in a form that can be compared by this collation.
+    fn recode(&self, sql: &str, _collation: Option<&str>) -> String {
+        sql.to_owned()
     }
 
     fn literal(&self, literal: &Literal) -> String {
@@ -77,6 +96,16 @@ pub trait Dialect: std::fmt::Debug + Sync {
 /// Puts text between two of these quotes, and doubles each one inside it.
 pub fn enclose(text: &str, quote: char) -> String {
     format!("{quote}{}{quote}", text.replace(quote, &format!("{quote}{quote}")))
+}
+
+/// A path such as `$.a."b c"`, as JSON functions take it.
+fn json_path(keys: &[String]) -> String {
+    let is_plain = |key: &str| {
+        !key.starts_with(char::is_numeric)
+            && key.chars().all(|it| it.is_alphanumeric() || it == '_')
+    };
+    let step = |key: &String| if is_plain(key) { format!(".{key}") } else { format!(".\"{key}\"") };
+    format!("${}", keys.iter().map(step).collect::<String>())
 }
 
 /// The constant as standard SQL, for people to read. Queries use [`Dialect::literal`].

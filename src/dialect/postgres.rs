@@ -38,14 +38,18 @@ static RULES: LazyLock<Rules> = LazyLock::new(|| Rules {
     case: Case::FoldedToLower,
     name_quotes: &[('"', '"')],
     string_prefixes: &[("x'", false), ("b'", false), ("n'", false), ("u&'", false), ("e'", true)],
+    backslash_escapes: false,
     dollar_quotes: true,
     parameter_signs: &['$'],
+    line_comments: &["--"],
     nested_comments: true,
+    executed_comments: &[],
     reserved: RESERVED.split(' ').collect(),
     keywords: OTHER.split(' ').collect(),
     keyword_values: &["current_role", "current_schema", "system_user"],
     expressions: &sqlparser::dialect::PostgreSqlDialect {},
-    extensions: &["lateral", "only", "fetch", "ilike", "::"],
+    extensions: &["||", "&&", "full", "lateral", "only", "fetch", "ilike", "::"],
+    unit_functions: &[],
     bracketed_queries: true,
     string_aliases: false,
     reserved_aliases: true,
@@ -58,6 +62,7 @@ static RULES: LazyLock<Rules> = LazyLock::new(|| Rules {
     like_escape: Some('\\'),
     implicit_recursion: false,
     aliases_in_expressions: false,
+    grouped_expressions_in_having: true,
     subqueries_need_aliases: true,
     implicit_names: true,
     hidden_columns: &["ctid", "xmin", "xmax", "cmin", "cmax", "tableoid"],
@@ -69,7 +74,7 @@ static RULES: LazyLock<Rules> = LazyLock::new(|| Rules {
 pub struct Postgres;
 
 impl Dialect for Postgres {
-    fn rules(&self) -> &'static Rules {
+    fn rules(&self) -> &Rules {
         &RULES
     }
 

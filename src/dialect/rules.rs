@@ -14,15 +14,22 @@ pub struct Rules {
     /// The engine's name, for messages.
     pub name: &'static str,
     pub case: Case,
-    /// The pairs of quotes that can hold a name. Icicle writes the first.
+    /// The pairs of quotes that can hold a name. Icicle writes the first. Unless `"` is among them,
+    /// it holds a string.
     pub name_quotes: &'static [(char, char)],
     /// What opens a string of another kind, such as `x'`, and whether a backslash escapes in it.
     pub string_prefixes: &'static [(&'static str, bool)],
+    /// A backslash escapes in every string, as in C.
+    pub backslash_escapes: bool,
     /// `$tag$…$tag$` is a string.
     pub dollar_quotes: bool,
     /// The signs that start a parameter, which a sketch may not have.
     pub parameter_signs: &'static [char],
+    /// What starts a comment to the end of the line. A space stands for any white space.
+    pub line_comments: &'static [&'static str],
     pub nested_comments: bool,
+    /// What starts a comment whose content the engine runs.
+    pub executed_comments: &'static [&'static str],
     /// The words, in lower case, that can never be a name without quotes.
     pub reserved: HashSet<&'static str>,
     /// The other words that are only safe as a name in quotes.
@@ -32,8 +39,11 @@ pub struct Rules {
 
     /// The grammar by which sqlparser reads expressions.
     pub expressions: &'static (dyn sqlparser::dialect::Dialect + Sync),
-    /// Which it has of `lateral`, `only`, `fetch`, `ilike`, `glob`, `regexp`, `match` and `::`.
+    /// Which it has of `lateral`, `only`, `fetch`, `ilike`, `glob`, `regexp`, `match`, `::`, `&&` on
+    /// arrays, `||` on text, `full` joins, `force` and its fellow index hints, and `WITH rollup`.
     pub extensions: &'static [&'static str],
+    /// The functions whose first argument is a bare word, such as `DAY`.
+    pub unit_functions: &'static [&'static str],
     /// A whole query, or a side of a set operation, may stand in parentheses.
     pub bracketed_queries: bool,
     /// A string may serve as an alias.
@@ -58,6 +68,8 @@ pub struct Rules {
     pub implicit_recursion: bool,
     /// An alias of the select list may be part of an expression, and not only a whole sort or group key.
     pub aliases_in_expressions: bool,
+    /// `HAVING` may repeat an expression of `GROUP BY` outside an aggregate.
+    pub grouped_expressions_in_having: bool,
     pub subqueries_need_aliases: bool,
     /// An expression in a select list names its column after a function or a column in it.
     pub implicit_names: bool,

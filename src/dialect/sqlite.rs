@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use super::{Case, DatePart, Dialect, ErrorKind, Operation, Rules, enclose};
+use super::{Case, DatePart, Dialect, ErrorKind, Operation, Rules, enclose, json_path};
 
 /// SQLite's keywords that can never be a bare name.
 const RESERVED: &str = "add all alter and as autoincrement between case check collate \
@@ -26,14 +26,18 @@ static RULES: LazyLock<Rules> = LazyLock::new(|| Rules {
     case: Case::Ignored,
     name_quotes: &[('"', '"'), ('`', '`'), ('[', ']')],
     string_prefixes: &[("x'", false)],
+    backslash_escapes: false,
     dollar_quotes: false,
     parameter_signs: &['?', '$', ':', '@'],
+    line_comments: &["--"],
     nested_comments: false,
+    executed_comments: &[],
     reserved: RESERVED.split(' ').collect(),
     keywords: OTHER.split(' ').collect(),
     keyword_values: &[],
     expressions: &sqlparser::dialect::SQLiteDialect {},
-    extensions: &["glob", "regexp", "match"],
+    extensions: &["||", "full", "glob", "regexp", "match"],
+    unit_functions: &[],
     bracketed_queries: false,
     string_aliases: true,
     reserved_aliases: false,
@@ -46,6 +50,7 @@ static RULES: LazyLock<Rules> = LazyLock::new(|| Rules {
     like_escape: None,
     implicit_recursion: true,
     aliases_in_expressions: true,
+    grouped_expressions_in_having: true,
     subqueries_need_aliases: false,
     implicit_names: false,
     hidden_columns: &["rowid", "oid", "_rowid_"],
@@ -57,7 +62,7 @@ static RULES: LazyLock<Rules> = LazyLock::new(|| Rules {
 pub struct Sqlite;
 
 impl Dialect for Sqlite {
-    fn rules(&self) -> &'static Rules {
+    fn rules(&self) -> &Rules {
         &RULES
     }
 
@@ -126,11 +131,7 @@ impl Dialect for Sqlite {
                 format!("CAST({text} AS {})", if whole { "INTEGER" } else { "REAL" })
             }
             Operation::Field { json, keys, pure, .. } => {
-                let is_plain = |key: &str| key.chars().all(|it| it.is_alphanumeric() || it == '_');
-                let step = |key: &String| {
-                    if is_plain(key) { format!(".{key}") } else { format!(".\"{key}\"") }
-                };
-                let path = self.text(&format!("${}", keys.iter().map(step).collect::<String>()));
+                let path = self.text(&json_path(keys));
                 let field = format!("json_extract({json}, {path})");
                 if pure { field } else { format!("CASE WHEN json_valid({json}) THEN {field} END") }
             }

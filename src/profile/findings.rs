@@ -4,8 +4,9 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::summary::is_date;
-use super::{Kind, Profile, in_parallel};
+use super::{Kind, Profile};
 use crate::db::{self, Cancel, ColumnId, Equality, Probe, Probed, TableId, Test, Value};
+use crate::parallel::in_parallel;
 
 /// What one test found in each column, by `ColumnId`.
 pub type Findings = Arc<Vec<Probed>>;
@@ -34,17 +35,7 @@ impl Profile {
             .filter(|(_, known)| known.is_none())
             .map(|(test, _)| test)
             .collect();
-        let mut found = vec![Vec::with_capacity(self.schema.columns.len()); fresh.len()];
-        if !fresh.is_empty() {
-            let max_rows = self.rows_within(FIRST_CELLS * GROWTH.pow(depth));
-            let tables: Vec<TableId> = self.schema.table_ids().collect();
-            for table in
-                in_parallel(&tables, |&table| self.find_in(table, &fresh, max_rows, depth, cancel))
-            {
-                found.iter_mut().zip(table?).for_each(|(all, columns)| all.extend(columns));
-            }
-        }
-        let mut found = found.into_iter().map(Arc::new);
+        let mut found = self.find_afresh(&fresh, depth, cancel)?.into_iter().map(Arc::new);
         let all: Vec<Findings> =
             known.into_iter().filter_map(|known| known.or_else(|| found.next())).collect();
         let mut memory = memory();
@@ -55,43 +46,42 @@ impl Profile {
         Ok(all)
     }
 
-    /// For each test, what it finds in each of one table's columns.
-    fn find_in(
+    /// For each test, what it finds in each column.
+    fn find_afresh(
         &self,
-        table: TableId,
         tests: &[&Test],
-        max_rows: u64,
         depth: u32,
         cancel: &Cancel,
     ) -> db::Result<Vec<Vec<Probed>>> {
-        cancel.check()?;
-        let columns = &self.schema.table(table).columns;
-        let mut found: Vec<Vec<Probed>> = tests
-            .iter()
-            .map(|test| columns.iter().map(|&column| self.in_sample(column, test)).collect())
-            .collect();
-        let slots =
-            (0..tests.len()).flat_map(|test| (0..columns.len()).map(move |column| (test, column)));
-        let open: Vec<_> = slots
-            .filter(|&(test, column)| {
-                let sampled = &found[test][column];
-                let respelled = self.may_respell(columns[column], tests[test]);
-                sampled.hits == 0
-                    && (!sampled.whole || respelled)
-                    && self.could_hold(columns[column], tests[test], depth)
-            })
-            .collect();
+        let columns: Vec<ColumnId> = self.schema.column_ids().collect();
+        let mut found = Vec::new();
+        for test in tests {
+            cancel.check()?;
+            found.push(in_parallel(&columns, |&column| self.in_sample(column, test)));
+        }
+        let is_open = |&(test, column): &(usize, ColumnId)| {
+            let sampled = &found[test][column.0];
+            sampled.hits == 0
+                && (!sampled.whole || self.may_respell(column, tests[test]))
+                && self.could_hold(column, tests[test], depth)
+        };
+        let open_in = |table: TableId| {
+            let columns = &self.schema.table(table).columns;
+            let all = (0..tests.len()).flat_map(|test| columns.iter().map(move |&id| (test, id)));
+            Some(all.filter(is_open).collect::<Vec<_>>()).filter(|open| !open.is_empty())
+        };
+        let open: Vec<_> = self.schema.table_ids().filter_map(open_in).collect();
         if open.is_empty() {
             return Ok(found);
         }
-        let probes: Vec<_> = open
-            .iter()
-            .map(|&(test, column)| Probe { column: columns[column], test: tests[test].clone() })
-            .collect();
+        let probe = |&(test, column): &(usize, _)| Probe { column, test: tests[test].clone() };
+        let probes: Vec<Vec<_>> = open.iter().map(|it| it.iter().map(probe).collect()).collect();
+        let max_rows = self.rows_within(FIRST_CELLS * GROWTH.pow(depth));
         // A table that cannot be scanned is judged by its sample.
-        let probed = db::if_readable(self.db.probe(table, &probes, max_rows, cancel))?;
-        for ((test, column), probed) in open.into_iter().zip(probed.unwrap_or_default()) {
-            found[test][column] = probed;
+        for (open, probed) in open.into_iter().zip(self.db.probe_all(&probes, max_rows, cancel)?) {
+            for ((test, column), probed) in open.into_iter().zip(probed.unwrap_or_default()) {
+                found[test][column.0] = probed;
+            }
         }
         Ok(found)
     }

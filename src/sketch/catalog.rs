@@ -75,9 +75,11 @@ impl Catalog {
         )
     }
 
-    /// The table that `name` or `schema.name` means.
+    /// The table that `name` or `schema.name` means. Two tables may differ in case alone.
     pub(super) fn table_named(&self, schema: Option<&str>, name: &str) -> Option<usize> {
-        self.tables.iter().position(|table| self.is_named(table, schema, name))
+        let named =
+            (0..self.tables.len()).filter(|&at| self.is_named(&self.tables[at], schema, name));
+        named.min_by_key(|&at| self.tables[at].name != name)
     }
 
     pub(super) fn is_named(&self, table: &CatalogTable, schema: Option<&str>, name: &str) -> bool {
@@ -104,9 +106,11 @@ impl Catalog {
             }
         }
         let collation = |column| self.comparing.get(&column)?.collation.as_deref();
+        if collation(ends[0]) != collation(parent) {
+            sql[0] = self.dialect.recode(&sql[0], collation(parent));
+        }
         if ends.iter().any(|&end| collation(end) != collation(parent)) {
-            let name = collation(parent).unwrap_or(self.rules().default_collation);
-            sql[1] += &format!(" COLLATE {name}");
+            sql[1] = self.dialect.collate(&sql[1], collation(parent));
         }
         sql.join(" = ")
     }
@@ -137,7 +141,7 @@ impl Catalog {
         }
         // Without its suffix, an identifier may differ from another in case alone.
         if about.iter().flatten().any(|it| it.collation.is_some()) {
-            sql[1] += &format!(" COLLATE {}", self.rules().default_collation);
+            sql[1] = self.dialect.collate(&sql[1], Some(self.rules().default_collation));
         }
         Some(sql.join(" = "))
     }

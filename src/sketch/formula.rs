@@ -27,8 +27,8 @@ pub struct Formula {
 
 const TESTS: &[&str] = &[
     "=", "==", "<", ">", "<=", ">=", "<>", "!=", "~", "~*", "!~", "!~*", "is", "in", "like",
-    "ilike", "glob", "regexp", "match", "similar", "between", "and", "or", "not", "isnull",
-    "notnull", "exists",
+    "ilike", "glob", "regexp", "match", "similar", "between", "and", "or", "xor", "rlike", "not",
+    "isnull", "notnull", "exists",
 ];
 
 impl Formula {
@@ -132,7 +132,7 @@ fn binding(tokens: &[Token]) -> Binding {
     let of_token = |at: usize| match &tokens[at] {
         token if token.is_any(TESTS) => Binding::Loose,
         token if token.is_any(&["(", "[", ".", "::"]) => Binding::Atom,
-        token if token.kind == Kind::Symbol || token.is_any(&["collate", "at"]) => {
+        token if token.kind == Kind::Symbol || token.is_any(&["collate", "at", "div", "mod"]) => {
             Binding::Arithmetic
         }
         _ => Binding::Atom,

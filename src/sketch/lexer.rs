@@ -26,6 +26,7 @@ pub enum Kind {
 pub enum Fault {
     UnclosedQuote,
     UnclosedComment,
+    ExecutedComment,
     UnknownHoleKind,
     Parameter,
     Stray,
@@ -35,7 +36,8 @@ pub enum Fault {
 pub struct Token {
     pub kind: Kind,
     pub span: Span,
-    /// The text without its quotes, a word as the dialect folds it, or a hole's name.
+    /// The text without its quotes, a word as the dialect folds it, or a hole's name. A comment has
+    /// one only if it runs to the end of its line.
     pub value: String,
 }
 
@@ -68,10 +70,11 @@ pub fn outermost(tokens: &[Token]) -> Vec<usize> {
 
 /// A symbol comes before any shorter one that it starts with, so the first match is the longest.
 const SYMBOLS: &[&str] = &[
-    "!~~*", "->>", "#>>", "!~*", "!~~", "~~*", "<->", "||/", "<=", ">=", "<>", "!=", "==", "||",
-    "<<", ">>", "->", "::", "~=", "~*", "!~", "~~", "#>", "#-", "@>", "<@", "@@", "@?", "&&", "?|",
-    "?&", "^@", "=>", "|/", "(", ")", "{", "}", "[", "]", ",", ";", ".", "+", "-", "*", "/", "%",
-    "<", ">", "=", "&", "|", "~", "^", "#", "@", "?", ":", "∈", "≲", "≳", "≃", "≤", "≥", "≈", "∧",
+    "!~~*", "->>", "#>>", "!~*", "!~~", "~~*", "<->", "<=>", "||/", "<=", ">=", "<>", "!=", "==",
+    "||", "<<", ">>", "->", "::", "~=", "~*", "!~", "~~", "#>", "#-", "@>", "<@", "@@", "@?", "&&",
+    "?|", "?&", "^@", "=>", "|/", "(", ")", "{", "}", "[", "]", ",", ";", ".", "+", "-", "*", "/",
+    "%", "<", ">", "=", "&", "|", "~", "^", "#", "@", "?", ":", "∈", "≲", "≳", "≃", "≤", "≥", "≈",
+    "∧",
 ];
 
 pub fn tokens(text: &str, rules: &Rules) -> Vec<Token> {
@@ -125,13 +128,19 @@ fn next(rest: &str, first: char, rules: &Rules, in_braces: bool) -> Lexed {
     if let Some(&(_, close)) = rules.name_quotes.iter().find(|pair| pair.0 == first) {
         return quoted(rest, 1, close, Kind::Quoted, in_braces && first == '"');
     }
+    if let Some(opening) = rules.executed_comments.iter().find(|it| rest.starts_with(**it)) {
+        return verbatim(Kind::Broken(Fault::ExecutedComment), opening.len());
+    }
     match first {
         '?' if after.starts_with('?') => hole(rest),
-        '-' if after.starts_with('-') => {
+        _ if rules.line_comments.iter().any(|opening| opens_comment(rest, opening)) => {
             verbatim(Kind::Comment, rest.lines().next().map_or(rest.len(), str::len))
         }
         '/' if after.starts_with('*') => block_comment(rest, rules.nested_comments),
-        '\'' => quoted(rest, 1, '\'', Kind::Text, false),
+        // A soft constraint never reaches the engine, so its strings read alike in every dialect.
+        '"' if in_braces => quoted(rest, 1, first, Kind::Quoted, true),
+        '\'' | '"' if rules.backslash_escapes && !in_braces => escaped(rest, first),
+        '\'' | '"' => quoted(rest, 1, first, Kind::Text, false),
         '$' if rules.dollar_quotes => dollar_quoted(rest),
         _ if rules.parameter_signs.contains(&first) && (first == '?' || name_length(after) > 0) => {
             verbatim(Kind::Broken(Fault::Parameter), 1 + name_length(after))
@@ -158,6 +167,12 @@ fn next(rest: &str, first: char, rules: &Rules, in_braces: bool) -> Lexed {
             }
         }
     }
+}
+
+fn opens_comment(rest: &str, opening: &str) -> bool {
+    rest.strip_prefix(opening.trim_end()).is_some_and(|after| {
+        !opening.ends_with(' ') || after.chars().next().is_none_or(|it| it.is_ascii_whitespace())
+    })
 }
 
 fn hole(rest: &str) -> Lexed {
@@ -191,6 +206,24 @@ fn quoted(rest: &str, opening: usize, close: char, kind: Kind, backslashes: bool
         }
     }
     (Kind::Broken(Fault::UnclosedQuote), rest.len(), close.to_string())
+}
+
+/// A string in which a backslash escapes. Before `%` and `_` it stays, for `LIKE` to see.
+fn escaped(rest: &str, close: char) -> Lexed {
+    let (kind, length, raw) = quoted(rest, 1, close, Kind::Text, true);
+    let (mut letters, mut value) = (raw.chars(), String::new());
+    while let Some(letter) = letters.next() {
+        match (letter == '\\').then(|| letters.next()).flatten() {
+            None => value.push(letter),
+            Some(wildcard @ ('%' | '_')) => value.extend([letter, wildcard]),
+            Some(code) => {
+                let known =
+                    "0bnrtZ".chars().zip("\0\x08\n\r\t\x1a".chars()).find(|it| it.0 == code);
+                value.push(known.map_or(code, |(_, meant)| meant));
+            }
+        }
+    }
+    (kind, length, value)
 }
 
 fn dollar_quoted(rest: &str) -> Lexed {

@@ -35,7 +35,7 @@ const UNSAFE_FUNCTIONS: &str = "load_extension readfile writefile edit fts3_toke
     pg_file_ pg_stat_file pg_stat_reset pg_stat_reset_ pg_terminate_backend pg_cancel_backend \
     pg_reload_conf pg_rotate_logfile pg_notify pg_promote pg_switch_wal pg_create_ pg_drop_ \
     pg_copy_ pg_backup_ pg_logical_ pg_replication_ pg_wal_replay_ query_to_xml query_to_xml_ \
-    query_to_xmlschema ts_stat ts_rewrite";
+    query_to_xmlschema ts_stat ts_rewrite get_lock load_file sys_exec sys_eval";
 
 pub fn too_many(what: &str, limit: usize, span: Span) -> Diagnostic {
     Diagnostic::new(format!("more than {limit} {what}"), span)
@@ -113,6 +113,10 @@ fn broken(text: &str, token: &Token, fault: Fault) -> Diagnostic {
             format!("end it with {0}; inside it, write {0} twice", token.value),
         ),
         Fault::UnclosedComment => ("this comment is never closed".into(), "end it with */".into()),
+        Fault::ExecutedComment => (
+            format!("the database would run what follows `{written}`"),
+            "write it outside the comment, or remove it".into(),
+        ),
         Fault::UnknownHoleKind => (
             format!("`{written}` is no kind of hole"),
             "write :table, :column or :value, or leave the kind out".into(),
@@ -126,7 +130,7 @@ fn broken(text: &str, token: &Token, fault: Fault) -> Diagnostic {
             format!("`{written}` has no meaning here"),
             match written {
                 "‘" | "’" | "“" | "”" => "use straight quotes: 'text'".into(),
-                "`" => "PostgreSQL puts names in double quotes".into(),
+                "`" => "this database puts names in double quotes".into(),
                 _ => "remove it, or put it in quotes".into(),
             },
         ),

@@ -124,6 +124,8 @@ pub struct Scope {
     pub computed: Vec<(Span, Option<String>)>,
     /// The keys of `ORDER BY` and `DISTINCT ON` that are just a name or a hole.
     pub sort_keys: Vec<Span>,
+    /// The names and holes of `HAVING` that are in no aggregate, if there is a `GROUP BY`.
+    pub having_keys: Vec<Span>,
     /// The `WITH` clauses in force, outermost first.
     pub withs: Vec<Span>,
 }

@@ -16,7 +16,7 @@ use crate::text::grouped;
 const COMPETES: f64 = 0.02;
 
 impl State {
-    /// As in "84 rows this way; 1 row another way, e.g. Berlin is the capital of Germany".
+    /// As in "This join gives 84 rows. Another would give 1 row (e.g. Berlin is the capital of…)".
     pub fn contrast(&self, cancel: &Cancel) -> db::Result<Option<String>> {
         let Some((own, rival)) = self.ways() else { return Ok(None) };
         let details = self.asked.iter().filter(|it| matches!(it, Assertion::Detail(_))).cloned();
@@ -53,7 +53,7 @@ impl State {
         };
         let edges = rival.trees.iter().flat_map(|tree| &tree.edges).map(|edge| edge.keys);
         let how = edges.filter(is_new).find_map(|keys| meaning(&self.model.world, keys));
-        Ok(how.map(|how| format!("{this} this way; {that} by another link: {how}.")))
+        Ok(how.map(|how| format!("This join gives {this}. Another would give {that} ({how}).")))
     }
 
     /// The likeliest query after a yes, and the likeliest with the same terms after a no.

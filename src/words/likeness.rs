@@ -21,6 +21,14 @@ const CONVENTIONS: &[&[&str]] = &[
     &["zip", "postcode", "postal"],
     &["manager", "mgr", "boss", "supervisor", "report"],
 ];
+/// The forms of one word that its spelling does not show.
+const IRREGULAR: &[&[&str]] = &[
+    &["sale", "sell", "sold"],
+    &["buy", "bought"],
+    &["pay", "paid"],
+    &["spend", "spent"],
+    &["send", "sent"],
+];
 /// The similarity from which two words are taken for synonyms, and below which it is chance that
 /// one lies within the other, as `count` does in `country`.
 const SYNONYMOUS: f64 = 0.62;
@@ -100,7 +108,7 @@ pub fn share_stem(one: &str, other: &str) -> bool {
             _ => word,
         }
     }
-    stem(one) == stem(other)
+    stem(one) == stem(other) || IRREGULAR.iter().any(|it| it.contains(&one) && it.contains(&other))
 }
 
 fn common_start(one: &str, other: &str) -> usize {

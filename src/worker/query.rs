@@ -32,6 +32,8 @@ pub struct Query {
 pub struct Sort {
     pub column: usize,
     pub descending: bool,
+    /// How many columns the result has.
+    pub width: usize,
 }
 
 impl Query {
@@ -42,20 +44,27 @@ impl Query {
         Self { sql, budget, columns, wanted, table, sort, search }
     }
 
-    /// Its SQL as a table in a `FROM`.
+    /// Its SQL in brackets.
     pub(super) fn nested(&self, dialect: &dyn Dialect) -> String {
         let tokens = highlight(&self.sql, dialect).into_iter().rev();
         let mut code = tokens.filter(|(_, kind)| *kind != Highlight::Comment).map(|it| it.0);
         let last = code.find(|span| !self.sql[span.clone()].trim_end_matches(';').is_empty());
         let sql = &self.sql[..last.map_or(0, |span| span.end)];
-        format!("(\n{}\n) AS shown", sql.trim_end_matches(';'))
+        format!("(\n{}\n)", sql.trim_end_matches(';'))
     }
 
     /// Its SQL, in the order that the user has asked for.
     pub(super) fn sorted(&self, dialect: &dyn Dialect) -> String {
-        let Some(Sort { column, descending }) = self.sort else { return self.sql.clone() };
-        let (from, direction) = (self.nested(dialect), if descending { "DESC" } else { "ASC" });
-        format!("SELECT * FROM {from} ORDER BY {} {direction} NULLS LAST", column + 1)
+        let Some(Sort { column, descending, width }) = self.sort else { return self.sql.clone() };
+        // Its own names may repeat, and not every engine knows NULLS LAST.
+        let names: Vec<_> = (0..width).map(|at| format!("c{at}")).collect();
+        let (table, direction) =
+            (dialect.quote("rows shown"), if descending { "DESC" } else { "ASC" });
+        format!(
+            "WITH {table} ({}) AS {} SELECT * FROM {table} ORDER BY c{column} IS NULL, c{column} {direction}",
+            names.join(", "),
+            self.nested(dialect)
+        )
     }
 
     /// A test of whether a cell, as it is shown, has the text that is searched for, in any case.

@@ -30,7 +30,7 @@ pub fn serve(engine: &Engine, fetch: &Fetch, cancel: &Cancel, reply: Replies) ->
     reply(Reply::Page(Page { matching, rows }));
     if uncounted {
         reply(Reply::Doing(None));
-        let sql = format!("SELECT count(*) FROM {}", query.nested(db.dialect()));
+        let sql = format!("SELECT count(*) FROM {} AS shown", query.nested(db.dialect()));
         // The size is a courtesy: without it the viewer says how many rows it has so far.
         let counted = db.page(&sql, 0, 1, Budget::Rows(GLANCE), cancel).unwrap_or_default();
         if let Some([Value::Integer(count)]) = counted.rows.first().map(Vec::as_slice) {

@@ -9,7 +9,9 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::{Fixture, Server};
+use crate::{Backend, Fixture, on_every_engine};
+
+on_every_engine!(changes_give_the_right_rows);
 
 const SCHEMA: &str = "
     CREATE TABLE region(id INT PRIMARY KEY, name TEXT);
@@ -107,8 +109,11 @@ fn cases() -> Vec<(&'static str, &'static str, Vec<&'static str>, String)> {
 }
 
 fn rows(fixture: &Fixture, sql: &str) -> Vec<String> {
+    sorted(&fixture.try_rows(sql).unwrap_or_default())
+}
+
+fn sorted(rows: &[String]) -> Vec<String> {
     let cell = |cell: &str| cell.parse::<f64>().map_or(cell.to_owned(), |it| format!("{it:.4}"));
-    let rows = fixture.try_rows(sql).unwrap_or_default();
     let mut rows: Vec<String> =
         rows.iter().map(|row| row.split('|').map(cell).collect::<Vec<_>>().join("|")).collect();
     rows.sort();
@@ -135,7 +140,11 @@ fn is_meant(question: &Question, tables: &[&str], fillings: &[&str]) -> bool {
         Claim::Column { hole, table, column, .. } => {
             fillings.contains(&&*format!("{hole}={table}.{column}"))
         }
-        Claim::Term { hole, sql, .. } => fillings.contains(&&*format!("{hole}={sql}")),
+        Claim::Term { hole, sql, .. } => {
+            let listed = sql.strip_prefix("CONCAT(").and_then(|it| it.strip_suffix(')'));
+            let sql = listed.map_or(sql.clone(), |parts| parts.replace(", ", " || "));
+            fillings.contains(&&*format!("{hole}={sql}"))
+        }
         Claim::Constant { written, value, .. } => {
             fillings.contains(&&*format!("{written}={value}"))
         }
@@ -148,7 +157,8 @@ fn check(fixture: &Fixture, kinds: &mut HashSet<String>) {
     let cancel = Cancel::new();
     for (sketch, tables, fillings, right) in cases() {
         let (mut session, mut asked) = (fixture.engine.start(sketch).unwrap(), HashSet::new());
-        let (tables, right): (Vec<_>, _) = (tables.split(' ').collect(), rows(fixture, &right));
+        let (tables, right): (Vec<_>, _) =
+            (tables.split(' ').collect(), sorted(&fixture.standard_rows(&right)));
         // This user wants every change that is put before them, until the rows are right.
         let sql = loop {
             match session.step(&cancel).unwrap() {
@@ -197,17 +207,12 @@ fn check(fixture: &Fixture, kinds: &mut HashSet<String>) {
 }
 
 /// `ICICLE_CASES=100 cargo test --release` tries more.
-#[test]
-fn changes_give_the_right_rows_on_sqlite() {
-    let mut kinds = HashSet::new();
-    for seed in 0..std::env::var("ICICLE_CASES").map_or(3, |cases| cases.parse().unwrap()) {
-        check(&Fixture::sqlite(&script(seed)), &mut kinds);
+fn changes_give_the_right_rows(backend: Backend) {
+    let (mut kinds, is_quick) = (HashSet::new(), backend == Backend::Sqlite);
+    let usual = if is_quick { 0..3 } else { 7..8 };
+    for seed in std::env::var("ICICLE_CASES").map_or(usual, |cases| 0..cases.parse().unwrap()) {
+        check(&Fixture::on(backend, &script(seed)), &mut kinds);
     }
-    assert_eq!(kinds.len(), 10, "{kinds:?}");
-}
-
-#[test]
-fn changes_give_the_right_rows_on_postgresql() {
-    let Some(server) = Server::start(&script(7)) else { return };
-    check(&Fixture::postgres(&server.url("postgres")), &mut HashSet::new());
+    // MySQL ignores case, and reads text as numbers, without a change.
+    assert!(kinds.len() >= if backend.is_mysql() { 8 } else { 10 }, "{kinds:?}");
 }

@@ -7,7 +7,9 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::user::Truth;
-use crate::{Fixture, Server, converse};
+use crate::{Backend, Fixture, Server, converse, on_every_engine};
+
+on_every_engine!(finished_queries_equal_qualified_ones);
 
 const ROWS: usize = 6;
 /// Keywords, names of functions and types, likely aliases, and names that need quotes.
@@ -62,8 +64,24 @@ const POSTGRES_KEYS: &[Key] = &[
     Key { parent: ("kinds.code", lower), child: ("text", padded) },
 ];
 
+const MYSQL_KEYS: &[Key] = &[
+    Key { parent: ("BIGINT UNSIGNED", number), child: ("BIGINT UNSIGNED", number) },
+    Key { parent: ("VARCHAR(4)", lower), child: ("CHAR(6)", upper) },
+    Key { parent: ("CHAR(4) CHARSET latin1", lower), child: ("VARCHAR(9) CHARSET latin1", padded) },
+    Key {
+        parent: ("VARCHAR(4) COLLATE utf8mb4_bin", twins),
+        child: ("CHAR(4) COLLATE utf8mb4_bin", twins),
+    },
+];
+
+const DUCKDB_KEYS: &[Key] = &[
+    Key { parent: ("HUGEINT", number), child: ("HUGEINT", number) },
+    Key { parent: ("VARCHAR", twins), child: ("VARCHAR", twins) },
+];
+
 struct Flavour {
-    /// A schema, and what comes before its tables' names in questions.
+    backend: Backend,
+    /// A schema or nothing, and what comes before its tables' names in questions.
     schemas: &'static [(&'static str, &'static str)],
     keys: &'static [Key],
     words: &'static [&'static str],
@@ -101,20 +119,21 @@ fn schema(rng: &mut ChaCha8Rng, flavour: &Flavour) -> (Vec<Table>, String) {
             let rows = (0..ROWS).map(|_| rng.random_range(0..ROWS)).collect::<Vec<_>>();
             (rng.random_range(0..tables.len()), rows)
         });
-        let refers = parent.as_ref().map_or("INT".to_owned(), |(parent, _)| {
-            let parent = &tables[*parent];
-            // SQLite allows no schema here.
-            format!(
-                "{} REFERENCES {}",
-                parent.key.child.0,
-                parent.sql.trim_start_matches("\"main\".")
-            )
-        });
+        let (referring, constraint) =
+            parent.as_ref().map_or(("INT", String::new()), |(parent, _)| {
+                let parent = &tables[*parent];
+                let key = quote(parent.columns[1]);
+                (
+                    parent.key.child.0,
+                    format!(", FOREIGN KEY ({reference}) REFERENCES {} ({key})", parent.sql),
+                )
+            });
+        let names = [*schema, name].into_iter().filter(|name| !name.is_empty());
         let (own, sql) =
-            (flavour.keys.choose(rng).unwrap(), format!("{}.{}", quote(schema), quote(name)));
+            (flavour.keys.choose(rng).unwrap(), names.map(quote).collect::<Vec<_>>().join("."));
         let types = [flavour.words, flavour.amounts].map(|types| types.choose(rng).unwrap());
         script += &format!(
-            "CREATE TABLE {sql}({row} INT, {key} {} PRIMARY KEY, {reference} {refers}, {word} {}, {sum} {});\n",
+            "CREATE TABLE {sql}({row} INT, {key} {} PRIMARY KEY, {reference} {referring}, {word} {}, {sum} {}{constraint});\n",
             own.parent.0, types[0], types[1]
         );
         for row in 0..ROWS {
@@ -146,7 +165,7 @@ fn join(tables: &[Table]) -> (Truth, String) {
         let pairs = rows.iter().enumerate().map(|(own, other)| format!("({own}, {other})"));
         let [own, other] = [at, *parent].map(|table| column(tables, table, 0));
         let pairs = pairs.collect::<Vec<_>>().join(", ");
-        from += &format!(" JOIN {} AS t{at} ON ({own}, {other}) IN (VALUES {pairs})", table.sql);
+        from += &format!(" JOIN {} AS t{at} ON ({own}, {other}) IN ({pairs})", table.sql);
     }
     (truth, from)
 }
@@ -187,11 +206,14 @@ fn compare(flavour: &Flavour, open: impl Fn(&str) -> Fixture) {
         names.extend(tables.iter().map(|table| table.name.as_str()));
         // SQLite cannot call a subquery's column this.
         names.retain(|name| *name != "true");
-        let [first, second] = [(); 2].map(|()| quote(names.choose(rng).unwrap()));
+        let is_mysql = flavour.backend.is_mysql();
+        let own_quote = |name: &str| if is_mysql { format!("`{name}`") } else { quote(name) };
+        let [first, second] = [(); 2].map(|()| own_quote(names.choose(rng).unwrap()));
         let (shape, row) = (SHAPES[seed as usize % SHAPES.len()], rng.random_range(0..ROWS));
         let written = |parts: [&str; 6]| {
             let marks = ["@w", "@a", "@from", "@v", "@1", "@2"].into_iter().zip(parts);
-            marks.fold(shape.to_owned(), |text, (mark, part)| text.replace(mark, part))
+            let shape = shape.replace("AS text", if is_mysql { "AS char" } else { "AS text" });
+            marks.fold(shape, |text, (mark, part)| text.replace(mark, part))
         };
         let table_hole = ["", "FROM ??tables"].choose(rng).unwrap();
         let sketch = written(["??w", "??a", table_hole, "??v:value", &first, &second]);
@@ -209,7 +231,11 @@ fn compare(flavour: &Flavour, open: impl Fn(&str) -> Fixture) {
             }
         });
         let sql = sql.unwrap_or_else(|| panic!("{about}ends in {:?}", session.answers()));
-        let [mut found, mut expected] = [&sql, &meant].map(|sql| fixture.rows(sql));
+        let [mut found, mut expected] = [fixture.rows(&sql), fixture.standard_rows(&meant)];
+        if is_mysql {
+            // Any of a group's spellings may stand for it.
+            found.iter_mut().chain(&mut expected).for_each(|row| row.make_ascii_lowercase());
+        }
         if shape.contains("ORDER BY") {
             let amounts = |rows: &[String]| -> Vec<String> {
                 rows.iter().map(|row| row.replace(|it: char| !it.is_ascii_digit(), "")).collect()
@@ -222,24 +248,33 @@ fn compare(flavour: &Flavour, open: impl Fn(&str) -> Fixture) {
     }
 }
 
-#[test]
-fn finished_queries_equal_qualified_ones_on_sqlite() {
-    let flavour = Flavour {
-        schemas: &[("main", "")],
-        keys: SQLITE_KEYS,
-        words: &["TEXT", "TEXT COLLATE NOCASE", ""],
-        amounts: &["REAL", "NUMERIC", ""],
+fn finished_queries_equal_qualified_ones(backend: Backend) {
+    let (keys, words, amounts): (_, &[_], &[_]) = match backend {
+        Backend::Postgres => return compare_in_schemas(),
+        Backend::Sqlite => {
+            (SQLITE_KEYS, &["TEXT", "TEXT COLLATE NOCASE", ""], &["REAL", "NUMERIC", ""])
+        }
+        Backend::Duckdb => {
+            (DUCKDB_KEYS, &["TEXT", "TEXT COLLATE NOCASE"], &["FLOAT", "DOUBLE", "DECIMAL(9, 1)"])
+        }
+        Backend::Mariadb | Backend::Mysql => (
+            MYSQL_KEYS,
+            &["TEXT", "CHAR(5) COLLATE utf8mb4_bin", "VARCHAR(9) CHARSET latin1"],
+            &["FLOAT", "DOUBLE", "DECIMAL(9, 1)"],
+        ),
     };
-    compare(&flavour, Fixture::sqlite);
+    let flavour = Flavour { backend, schemas: &[("", "")], keys, words, amounts };
+    compare(&flavour, |script| Fixture::on(backend, script));
 }
 
-#[test]
-fn finished_queries_equal_qualified_ones_on_postgresql() {
+/// PostgreSQL has a search path as well.
+fn compare_in_schemas() {
     let kinds = "CREATE SCHEMA kinds; CREATE DOMAIN kinds.code AS char(5);
         CREATE COLLATION kinds.blind (provider = icu, locale = '@colStrength=secondary', deterministic = false);
         ALTER DATABASE postgres SET search_path = app, public";
-    let Some(server) = Server::start(kinds) else { return };
+    let server = Server::start(kinds).unwrap();
     let flavour = Flavour {
+        backend: Backend::Postgres,
         schemas: &[("app", ""), ("app", ""), ("public", ""), ("Far off", "Far off.")],
         keys: POSTGRES_KEYS,
         words: &["text", "varchar(9) COLLATE \"C\"", "char(5)", "text COLLATE kinds.blind"],

@@ -1,12 +1,13 @@
-//! Finished queries mean what was confirmed, on SQLite and on PostgreSQL: their rows, as the
-//! engine's own client reads them, and their warnings.
+//! Finished queries mean what was confirmed, on every engine: their rows, as the engine's own
+//! client reads them, and their warnings. A module that is named after an engine is for it alone.
 #![cfg(unix)]
 
 mod changes;
 mod differential;
+mod harness;
 mod keys;
+mod mysql;
 mod postgresql;
-mod server;
 mod sqlite;
 mod terms;
 #[path = "../engine/user.rs"]
@@ -14,35 +15,31 @@ mod terms;
 mod user;
 
 use icicle::{Cancel, Claim, Engine, Session, Settings, Source, Step, Warning};
-use rusqlite::types::Value;
 
-use server::Server;
+use harness::postgresql::Server;
+use harness::{Backend, Loaded, on_every_engine};
 
 /// A database, with an engine on it and a client that shares no code with that.
 struct Fixture {
     engine: Engine,
-    client: Client,
-}
-
-enum Client {
-    Sqlite(tempfile::NamedTempFile),
-    Postgres(String),
+    client: Loaded,
 }
 
 impl Fixture {
+    fn on(backend: Backend, script: &str) -> Self {
+        Self::new(backend.load(script))
+    }
+
     fn sqlite(script: &str) -> Self {
-        let file = tempfile::NamedTempFile::new().unwrap();
-        let connection = rusqlite::Connection::open(&file).unwrap();
-        let script = format!("PRAGMA synchronous = off; PRAGMA foreign_keys = on; {script}");
-        connection.execute_batch(&script).unwrap();
-        Self::new(Source::Path(file.path().into()), Client::Sqlite(file))
+        Self::on(Backend::Sqlite, script)
     }
 
     fn postgres(url: &str) -> Self {
-        Self::new(Source::Url(url.into()), Client::Postgres(url.into()))
+        Self::new(Loaded::Postgres(url.into(), None))
     }
 
-    fn new(source: Source, client: Client) -> Self {
+    fn new(client: Loaded) -> Self {
+        let source = Source::parse(client.source());
         Self { engine: Engine::open(&source, Settings::default(), &Cancel::new()).unwrap(), client }
     }
 
@@ -52,32 +49,13 @@ impl Fixture {
     }
 
     fn try_rows(&self, sql: &str) -> Result<Vec<String>, Box<dyn std::error::Error>> {
-        let rows: Vec<Vec<String>> = match &self.client {
-            Client::Sqlite(file) => {
-                let connection = rusqlite::Connection::open(file)?;
-                let mut statement = connection.prepare(sql)?;
-                let columns = 0..statement.column_count();
-                let cell = |value| match value {
-                    Value::Text(text) => text,
-                    Value::Integer(number) => number.to_string(),
-                    Value::Real(number) => number.to_string(),
-                    _ => String::new(),
-                };
-                let cells =
-                    |row: &rusqlite::Row| columns.clone().map(|at| row.get(at).map(cell)).collect();
-                statement.query_map([], cells)?.collect::<Result<_, _>>()?
-            }
-            Client::Postgres(url) => {
-                let messages =
-                    postgres::Client::connect(url, postgres::NoTls)?.simple_query(sql)?;
-                let cells = |message| {
-                    let postgres::SimpleQueryMessage::Row(row) = message else { return None };
-                    Some((0..row.len()).map(|at| row.get(at).unwrap_or_default().into()).collect())
-                };
-                messages.into_iter().filter_map(cells).collect()
-            }
-        };
-        Ok(rows.iter().map(|row| row.join("|")).collect())
+        Ok(self.client.rows(sql)?.iter().map(|row| row.join("|")).collect())
+    }
+
+    /// The same for a query of the test's own, in standard SQL.
+    fn standard_rows(&self, sql: &str) -> Vec<String> {
+        let rows = self.client.standard_rows(sql).unwrap_or_else(|it| panic!("{it:?} in {sql}"));
+        rows.iter().map(|row| row.join("|")).collect()
     }
 
     /// Answers as a user who means these fillings (`hole=table.column`, `hole=value`) and no

@@ -1,8 +1,10 @@
-//! Each kind of term gives the same values on SQLite and on PostgreSQL.
+//! Each kind of term gives the same values on every engine.
 
 use icicle::{Cancel, Claim, Error};
 
-use crate::{Fixture, Server, converse};
+use crate::{Backend, Fixture, converse, on_every_engine};
+
+on_every_engine!(terms_give_their_values, a_term_is_grouped_filtered_and_sorted);
 
 const SCRIPT: &str = include_str!("terms.sql");
 
@@ -80,12 +82,13 @@ fn values(fixture: &Fixture, session: &mut icicle::Session, tables: usize) -> St
     values.join("|")
 }
 
-fn check(fixture: &Fixture) {
+fn terms_give_their_values(backend: Backend) {
+    let fixture = &Fixture::on(backend, SCRIPT);
     for (item, label, expected) in CASES {
         let mut session = fixture.engine.start(&format!("SELECT {item}")).unwrap();
         let hole = item.split("??").nth(1).unwrap().split(' ').next().unwrap();
         let all = session.alternatives(hole, &Cancel::new()).unwrap();
-        let chosen = all.iter().find(|it| it.label.starts_with(label));
+        let chosen = all.iter().find(|it| it.label.replace('`', "").starts_with(label));
         assert!(session.choose(chosen.unwrap_or_else(|| panic!("{item} is not offered {label}"))));
         let tables = 1 + usize::from(["??profit", "??age"].contains(item));
         assert_eq!(values(fixture, &mut session, tables), *expected, "{item} as {label}");
@@ -122,13 +125,27 @@ fn check(fixture: &Fixture) {
     }
 }
 
-#[test]
-fn terms_give_their_values_on_sqlite() {
-    check(&Fixture::sqlite(SCRIPT));
-}
-
-#[test]
-fn terms_give_the_same_values_on_postgresql() {
-    let Some(server) = Server::start(SCRIPT) else { return };
-    check(&Fixture::postgres(&server.url("postgres")));
+fn a_term_is_grouped_filtered_and_sorted(backend: Backend) {
+    let fixture = Fixture::on(backend, SCRIPT);
+    for (hole, label, rest, expected) in [
+        (
+            "year",
+            "the year of purchase.placed",
+            "HAVING ??year > 2023 AND MAX(??year) > 0",
+            "2024|2",
+        ),
+        (
+            "month",
+            "the year and month of purchase.placed",
+            "ORDER BY ??month DESC LIMIT 1",
+            "2024-12|1",
+        ),
+        ("customer", "customer.first_name and last_name", "HAVING ??customer LIKE 'B%'", "Bel|1"),
+    ] {
+        let sketch = format!("SELECT ??{hole}, COUNT(*) GROUP BY ??{hole} {rest}");
+        let mut session = fixture.engine.start(&sketch).unwrap();
+        let all = session.alternatives(hole, &Cancel::new()).unwrap();
+        assert!(session.choose(all.iter().find(|it| it.label.starts_with(label)).unwrap()));
+        assert_eq!(values(&fixture, &mut session, 1), expected, "{sketch}");
+    }
 }

@@ -1,10 +1,10 @@
--- A shop that keeps things in many forms. SQLite and PostgreSQL both read it.
+-- A shop that keeps things in many forms. Every engine reads it.
 CREATE TABLE customer (
     id INTEGER PRIMARY KEY, first_name TEXT, last_name TEXT, born DATE, deleted_at TIMESTAMP,
     member TEXT, settings TEXT, seen_time BIGINT, joined_date INTEGER
 );
 CREATE TABLE product (
-    id INTEGER PRIMARY KEY, title TEXT, cost NUMERIC, grams INTEGER, play_ms INTEGER, stock TEXT,
+    id INTEGER PRIMARY KEY, title TEXT, cost NUMERIC(9, 2), grams INTEGER, play_ms INTEGER, stock TEXT,
     launch_year INTEGER, launch_month INTEGER, launch_day INTEGER
 );
 CREATE TABLE purchase (
@@ -13,7 +13,7 @@ CREATE TABLE purchase (
 );
 CREATE TABLE line (
     purchase_id INTEGER REFERENCES purchase, product_id INTEGER REFERENCES product,
-    quantity INTEGER, price NUMERIC, discount NUMERIC
+    quantity INTEGER, price NUMERIC(9, 2), discount NUMERIC(9, 2)
 );
 INSERT INTO customer VALUES
     (1, 'Ona', 'Tarnwick', '1980-02-29', NULL, 'Y', '{"theme": {"colour": "red"}, "alerts": true, "size": 3}', 1709287200000, 20230115),

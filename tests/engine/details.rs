@@ -23,7 +23,7 @@ fn one_yes_takes_a_term_a_constant_and_a_change() {
     let asked = question(&mut session);
     let told = |start: &str| asked.lines.iter().find(|line| line.text.starts_with(start)).unwrap();
     assert_eq!(told("??year").text, "??year is the year of purchase.placed");
-    assert_eq!(told("'United States' is stored as 'USA'").reason, "in 1 row");
+    assert_eq!(told("'United States' is stored as 'USA'").reason, "in 1 row of country");
     assert!(told("counts each row of customer once").reason.ends_with("the result changes"));
     assert_eq!(asked.terms, [("year".into(), "CAST(strftime('%Y', p.placed) AS INTEGER)".into())]);
     let best = session.best(&Cancel::new()).unwrap();

@@ -3,12 +3,12 @@
 
 use std::collections::{HashMap, HashSet};
 
-use postgres::types::Type;
+use tokio_postgres::types::Type;
 
 use super::guard::FUNCTIONS_WITH_EFFECTS;
 use super::pool::Pool;
 use crate::db::schema::tidy_comment;
-use crate::db::server::{Catalog, Class, Row, Storage, count, field};
+use crate::db::server::{Catalog, Class, Row, Storage, count, field, groups, listing, text};
 use crate::db::{Cancel, ColumnId, Equality, Result, Schema, TableId, TableKind, quote};
 use crate::sketch::CatalogTable;
 
@@ -22,7 +22,8 @@ const RELATIONS: &str = r"
                 AS readable,
             CASE WHEN c.reltuples > 0 THEN c.reltuples::int8
                  WHEN c.oid IN (SELECT oid FROM locked) THEN 0
-                 WHEN c.relkind IN ('r', 'm') THEN pg_relation_size(c.oid) / 64 END AS size,
+                 WHEN c.relkind IN ('r', 'm') THEN pg_relation_size(c.oid) / (24 + 12 * c.relnatts)
+            END AS size,
             c.relispopulated
         FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
         WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f')
@@ -86,8 +87,6 @@ const UNLISTED: &str = "
     WHERE c.relkind IN ('r', 'p', 'v', 'f')
       AND (c.relispartition OR n.nspname IN ('pg_catalog', 'information_schema'))
     ORDER BY c.oid, a.attnum";
-/// How many skipped names a note lists.
-const MOST_NAMED: usize = 8;
 
 /// What the connector must know besides the catalog.
 pub struct Extras {
@@ -122,21 +121,12 @@ fn storage(row: &Row) -> Storage {
         size: count(row, 5),
         local: !matches!(text(row, 3), "v" | "f"),
         readable: flag(row, 4),
-        partitions: Vec::new(),
+        ..Storage::default()
     }
-}
-
-fn text(row: &Row, position: usize) -> &str {
-    field(row, position).unwrap_or_default()
 }
 
 fn flag(row: &Row, position: usize) -> bool {
     text(row, position) == "t"
-}
-
-/// The runs of rows that share their first field.
-fn groups(answer: &[Row]) -> impl Iterator<Item = &[Row]> {
-    answer.chunk_by(|a, b| text(a, 0) == text(b, 0))
 }
 
 pub fn read(pool: &Pool, cancel: &Cancel) -> Result<(Catalog, Extras)> {
@@ -152,7 +142,7 @@ pub fn read(pool: &Pool, cancel: &Cancel) -> Result<(Catalog, Extras)> {
         "SELECT current_database(), current_setting('server_encoding')",
     ];
     let [tables, parts, columns, indexes, keys, functions, unlisted, database] =
-        pool.ask(statements, None, cancel)?;
+        pool.ask(statements, cancel)?;
     let mut catalog = Catalog::default();
     let ids = add_tables(&mut catalog, &tables, &columns);
     for part in &parts {
@@ -242,14 +232,6 @@ fn add_tables<'a>(
         catalog.storage.push(storage);
         ids.insert(oid, id);
     }
-    if !forbidden.is_empty() {
-        let more = forbidden.split_off(MOST_NAMED.min(forbidden.len())).len();
-        let more = if more > 0 { format!(" and {more} more") } else { String::new() };
-        let names = forbidden.join(", ");
-        catalog
-            .schema
-            .notes
-            .push(format!("Skipped, as this role may not read them: {names}{more}."));
-    }
+    catalog.schema.notes.extend(listing("Skipped, as this role may not read them", &forbidden));
     ids
 }

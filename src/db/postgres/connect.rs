@@ -4,16 +4,17 @@ use std::error::Error as _;
 use std::sync::OnceLock;
 use std::time::Duration;
 
-use postgres::config::SslMode;
-use postgres::{Client, Config};
+use tokio_postgres::Config;
+use tokio_postgres::config::SslMode;
 
+use super::client::Client;
 use super::passfile;
 use super::settings::{Server, Settings};
 use super::tls::Tls;
 use crate::db::{Error, Result};
 use crate::dialect::{self, Dialect};
 
-/// Settings that the `postgres` crate reads as libpq does.
+/// Settings that the client library reads as libpq does.
 const PASSED_ON: [&str; 8] = [
     "application_name",
     "channel_binding",
@@ -128,7 +129,8 @@ impl Dialer {
         let attempts = if server.is_socket() { &[SslMode::Disable] } else { self.tls.attempts };
         let mut causes: Vec<String> = Vec::new();
         for &mode in attempts {
-            let cause = match config.ssl_mode(mode).connect(self.tls.connector.clone()) {
+            let connected = Client::connect(config.ssl_mode(mode), self.tls.connector.clone());
+            let cause = match connected.map_err(|error| error.to_string())? {
                 Ok(client) => {
                     if let Some(cause) = causes.first().filter(|_| mode == SslMode::Disable) {
                         self.unencrypted.get_or_init(|| {
@@ -176,17 +178,19 @@ fn targets(settings: &Settings) -> Result<&'static [Option<&'static str>]> {
 }
 
 /// The client, if its server meets the condition.
-fn meeting(mut client: Client, condition: Option<&str>) -> std::result::Result<Client, String> {
+fn meeting(client: Client, condition: Option<&str>) -> std::result::Result<Client, String> {
     let Some(condition) = condition else { return Ok(client) };
-    match client.execute_typed(&format!("SELECT WHERE {condition}"), &[]) {
-        Ok(0) => Err("it is not the kind of server that target_session_attrs asks for".into()),
+    match client.wait(client.send_alone(format!("SELECT WHERE {condition}"))) {
+        Ok(rows) if rows.is_empty() => {
+            Err("it is not the kind of server that target_session_attrs asks for".into())
+        }
         Ok(_) => Ok(client),
         Err(error) => Err(describe(&error)),
     }
 }
 
 /// The server's own words, or else the client's with their cause.
-pub fn describe(error: &postgres::Error) -> String {
+pub fn describe(error: &tokio_postgres::Error) -> String {
     match (error.as_db_error(), error.source()) {
         (Some(said), _) => match said.hint() {
             Some(hint) => format!("{} ({hint})", said.message()),

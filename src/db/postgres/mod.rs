@@ -2,12 +2,12 @@
 //! Every call is one read-only transaction, which is always rolled back.
 
 mod catalog;
+mod client;
 mod connect;
 mod guard;
 mod passfile;
 mod pool;
 mod query;
-mod regex;
 mod settings;
 mod survey;
 #[cfg(test)]
@@ -15,15 +15,11 @@ mod tests;
 mod tls;
 mod verifier;
 
-use std::collections::HashMap;
-use std::sync::Mutex;
-use std::time::Duration;
-
 use self::catalog::Extras;
 use self::pool::Pool;
 use self::settings::{Environment, Settings};
 use super::page::Page;
-use super::server::{Catalog, Survey};
+use super::server::{self, Catalog, Connector};
 use super::{
     Budget, Cancel, Database, Error, Options, Probe, Probed, Result, RowSink, Rows, Sample, Schema,
     TableId,
@@ -35,9 +31,11 @@ pub(super) struct Postgres {
     identity: String,
     catalog: Catalog,
     extras: Extras,
-    /// Whether the server accepts each comparison of a type with a string that has been tried.
-    comparable: Mutex<HashMap<String, bool>>,
     pool: Pool,
+}
+
+pub fn claims(url: &str) -> bool {
+    url.starts_with("postgres://") || url.starts_with("postgresql://")
 }
 
 impl Postgres {
@@ -53,8 +51,7 @@ impl Postgres {
     ) -> Result<Self> {
         let settings = Settings::read(url, environment)?;
         let (label, identity) = (settings.label(), settings.identity());
-        let timeout = Some(Duration::from_secs(options.timeout_seconds.into()));
-        let pool = Pool::new(settings, timeout.filter(|timeout| !timeout.is_zero()))?;
+        let pool = Pool::new(settings, options.timeout())?;
         let (mut catalog, extras) = catalog::read(&pool, cancel).map_err(|error| match error {
             Error::Disconnected(message) => Error::Source(message),
             Error::Sql(message) => Error::Source(format!(
@@ -67,7 +64,7 @@ impl Postgres {
             return Err(Error::Source(format!("{label} has no tables that this role may read")));
         }
         catalog.schema.notes.extend(pool.note());
-        Ok(Self { label, identity, catalog, extras, comparable: Mutex::default(), pool })
+        Ok(Self { label, identity, catalog, extras, pool })
     }
 }
 
@@ -118,7 +115,7 @@ impl Database for Postgres {
     }
 
     fn sample(&self, table: TableId, rows: usize, cancel: &Cancel) -> Result<Sample> {
-        Survey::new(self, table, cancel).sample(rows as u64)
+        server::sample(self, table, rows, cancel)
     }
 
     fn probe(
@@ -128,6 +125,10 @@ impl Database for Postgres {
         max_rows: u64,
         cancel: &Cancel,
     ) -> Result<Vec<Probed>> {
-        Survey::new(self, table, cancel).probe(probes, max_rows)
+        server::probe(self, table, probes, max_rows, cancel)
+    }
+
+    fn as_server(&self) -> Option<&dyn Connector> {
+        Some(self)
     }
 }

@@ -4,12 +4,13 @@
 use std::ops::Range;
 use std::time::Instant;
 
-use postgres::{Client, SimpleQueryMessage};
+use tokio_postgres::SimpleQueryMessage;
 
 use super::catalog::class_of;
-use super::pool::{Outcome, answers};
+use super::client::{Messages, Reply};
+use super::pool::{Transaction, answers};
 use super::{Postgres, guard};
-use crate::db::server::{Class, field, time_for};
+use crate::db::server::{Class, Row, field, time_for};
 use crate::db::{Budget, Cancel, Error, Result, RowSink, Value};
 use crate::dialect;
 use crate::sketch::{Highlight, highlight};
@@ -22,7 +23,12 @@ const BATCH_BYTES: u64 = 4 << 20;
 pub fn check(database: &Postgres, sql: &str) -> Result<()> {
     guard::check(sql, &database.extras.refused)?;
     let time = time_for(Budget::Rows(1_000_000));
-    match database.pool.with(time, &Cancel::new(), |client| declare(client, sql)) {
+    let send = |transaction: &Transaction| {
+        let declared = declare(transaction, sql);
+        transaction.end();
+        declared
+    };
+    match database.pool.with(time, &Cancel::new(), send, |it, reply| it.client.wait(reply)) {
         // One of its tables is locked just now, which is no fault of the query.
         Ok(_) | Err(Error::OverBudget) => Ok(()),
         Err(error) => Err(error),
@@ -39,49 +45,64 @@ pub fn stream(
 ) -> Result<()> {
     guard::check(sql, &database.extras.refused)?;
     let time = time_for(budget);
-    database.pool.with(time, cancel, |client| {
-        let started = Instant::now();
-        declare(client, sql)?;
-        let names = names(client)?;
-        let classes = classes(client, sql, names.len())?;
+    let first = FIRST_BATCH.min(rows.end - rows.start);
+    let send = |transaction: &Transaction| {
+        let skip = match rows.start.min(i32::MAX as u64) {
+            0 => String::new(),
+            rows => format!("MOVE {rows} FROM icicle; "),
+        };
+        let declared = declare(transaction, sql);
+        (
+            declared,
+            transaction.client.send(format!("{skip}FETCH {first} FROM icicle")),
+            Instant::now(),
+        )
+    };
+    database.pool.with(time, cancel, send, |transaction, (declared, fetched, started)| {
+        let client = transaction.client;
+        client.wait(declared)?;
+        let fetched = client.wait(fetched)?;
+        let (names, mut batch) = (names(&fetched), answers(fetched).concat());
+        let mut cursor = Cursor { left: rows.end - rows.start, wanted: first };
+        let has_values = !names.is_empty() && !batch.is_empty();
+        let types = has_values.then(|| client.send_alone(types_of(sql, names.len())));
+        if cursor.ends_with(&batch) {
+            transaction.end();
+        }
+        let mut classes = Vec::new();
+        for row in types.map(|reply| client.wait(reply)).transpose()?.unwrap_or_default() {
+            classes.extend(row.try_get::<_, Vec<u32>>(0)?.into_iter().map(class_of));
+        }
         if sink.columns(&names).is_break() {
             return Ok(Ok(()));
         }
-        if rows.start > 0 {
-            client
-                .batch_execute(&format!("MOVE {} FROM icicle", rows.start.min(i32::MAX as u64)))?;
-        }
-        let mut cursor = Cursor { classes, left: rows.end - rows.start, batch: FIRST_BATCH };
-        while cursor.fetch(client, sink)? && !cancel.is_cancelled() {
+        while cursor.hand_on(&batch, &classes, sink) && !cancel.is_cancelled() {
             // The server's time-out starts anew with each batch.
             if time.is_some_and(|time| started.elapsed() > time) {
                 return Ok(Err(Error::OverBudget));
             }
+            let fetched = client.run(format!("FETCH {} FROM icicle", cursor.wanted))?;
+            batch = answers(fetched).pop().unwrap_or_default();
         }
         Ok(Ok(()))
     })?
 }
 
-/// Nothing here prepares a statement by name, since behind a pooler other clients would meet it.
-fn declare(client: &mut Client, sql: &str) -> Outcome<u64> {
-    client.execute_typed(&format!("DECLARE icicle NO SCROLL CURSOR FOR {sql}"), &[])
+fn declare(transaction: &Transaction, sql: &str) -> Reply<Vec<tokio_postgres::Row>> {
+    transaction.client.send_alone(format!("DECLARE icicle NO SCROLL CURSOR FOR {sql}"))
 }
 
-/// The names of the cursor's columns.
-fn names(client: &mut Client) -> Outcome<Vec<String>> {
-    let mut messages = client.simple_query("FETCH 0 FROM icicle")?.into_iter();
-    let Some(SimpleQueryMessage::RowDescription(columns)) = messages.next() else {
-        return Ok(Vec::new());
-    };
-    Ok(columns.iter().map(|column| column.name().to_owned()).collect())
+fn names(fetched: &Messages) -> Vec<String> {
+    let described = fetched.iter().find_map(|message| match message {
+        SimpleQueryMessage::RowDescription(columns) => Some(columns.iter()),
+        _ => None,
+    });
+    described.into_iter().flatten().map(|column| column.name().to_owned()).collect()
 }
 
-/// The classes of a query's columns, found without running it. The client library would look an
-/// enum or a domain up by a prepared statement that it never closes.
-fn classes(client: &mut Client, sql: &str, width: usize) -> Outcome<Vec<Class>> {
-    if width == 0 {
-        return Ok(Vec::new());
-    }
+/// A query for the types of another's columns, which does not run it. The client library would look
+/// an enum or a domain up by a prepared statement that it never closes.
+fn types_of(sql: &str, width: usize) -> String {
     let mut stretches = highlight(sql, &dialect::Postgres).into_iter();
     let last =
         stretches.rfind(|(span, kind)| *kind != Highlight::Comment && &sql[span.clone()] != ";");
@@ -91,38 +112,36 @@ fn classes(client: &mut Client, sql: &str, width: usize) -> Outcome<Vec<Class>> 
     let types: Vec<_> =
         names.iter().map(|name| format!("pg_typeof(coalesce({name}, NULL))")).collect();
     let (names, types) = (names.join(", "), types.join(", "));
-    let sql = format!(
-        "SELECT ARRAY[{types}]::oid[] FROM (SELECT) one LEFT JOIN ({sql}) q({names}) ON false"
-    );
-    let types: Vec<u32> = client.query_typed_one(&sql, &[])?.try_get(0)?;
-    Ok(types.into_iter().map(class_of).collect())
+    format!("SELECT ARRAY[{types}]::oid[] FROM (SELECT) one LEFT JOIN ({sql}) q({names}) ON false")
 }
 
 struct Cursor {
-    classes: Vec<Class>,
+    /// The rows yet to be handed on, and how many of them the current batch asks for.
     left: u64,
-    batch: u64,
+    wanted: u64,
 }
 
 impl Cursor {
+    fn ends_with(&self, batch: &[Row]) -> bool {
+        (batch.len() as u64) < self.wanted || self.wanted == self.left
+    }
+
     /// Hands one batch to the sink, and says whether to go on.
-    fn fetch(&mut self, client: &mut Client, sink: &mut dyn RowSink) -> Outcome<bool> {
-        let wanted = self.batch.min(self.left);
-        let rows = answers(client.simple_query(&format!("FETCH {wanted} FROM icicle"))?);
-        let (mut read, mut bytes) = (0, 1);
-        for row in rows.iter().flatten() {
-            let values = self.classes.iter().enumerate().map(|(position, class)| {
+    fn hand_on(&mut self, batch: &[Row], classes: &[Class], sink: &mut dyn RowSink) -> bool {
+        let mut bytes = 1;
+        for row in batch {
+            let values = classes.iter().enumerate().map(|(position, class)| {
                 let text = field(row, position);
                 bytes += (size_of::<Value>() + text.map_or(0, str::len)) as u64;
                 class.value(text)
             });
             if sink.row(&values.collect::<Vec<_>>()).is_break() {
-                return Ok(false);
+                return false;
             }
-            read += 1;
         }
+        let (goes_on, read) = (!self.ends_with(batch), batch.len() as u64);
         self.left -= read;
-        self.batch = (read * BATCH_BYTES / bytes).clamp(1, LARGEST_BATCH);
-        Ok(read == wanted && self.left > 0)
+        self.wanted = (read * BATCH_BYTES / bytes).clamp(1, LARGEST_BATCH).min(self.left);
+        goes_on
     }
 }

@@ -4,9 +4,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use percent_encoding::percent_decode_str;
-
-use crate::db::url::Url;
+use crate::db::server::url;
 use crate::db::{Error, Result};
 
 /// Each setting that has a variable, and that variable.
@@ -164,41 +162,13 @@ impl Settings {
     }
 }
 
-/// `postgres://[user[:password]@][host[:port][,…]][/database][?key=value&…]`
-fn parse_url(url: &str) -> Result<Values> {
-    const ESCAPE: &str = "in a password, write / as %2F, @ as %40 and & as %26";
-    let Url { user, password, place, query, .. } = Url::split(url);
-    let (hosts, database) = place.split_once('/').unwrap_or((place, ""));
-    if database.contains('@') {
-        return Err(invalid(&format!("the URL has an @ after a /; {ESCAPE}")));
-    }
-    let (hosts, ports): (Vec<_>, Vec<_>) = hosts.split(',').map(host_and_port).unzip();
-    let (host, port) = (hosts.join(","), ports.join(","));
-    let mut pairs = vec![("user", user), ("password", password), ("dbname", database)];
-    pairs.extend(
-        [("host", &*host), ("port", &*port)]
-            .into_iter()
-            .filter(|(_, list)| list.contains(|letter| letter != ',')),
-    );
-    for parameter in query.split('&').filter(|parameter| !parameter.is_empty()) {
-        let lacking = || invalid(&format!("a parameter of the URL lacks an =; {ESCAPE}"));
-        let pair = parameter.split_once('=').ok_or_else(lacking)?;
-        let demands_tls = matches!(pair, ("ssl", "true") | ("requiressl", "1"));
-        pairs.push(if demands_tls { ("sslmode", "require") } else { pair });
-    }
-    let decode = |text| {
-        let decoded = percent_decode_str(text).decode_utf8();
-        decoded.map(String::from).map_err(|_| invalid("the URL's escapes are not UTF-8"))
+fn parse_url(text: &str) -> Result<Values> {
+    let pairs = url::parse(text, "dbname").map_err(|cause| invalid(&cause))?;
+    let renamed = |(key, value): (String, String)| match (&*key, &*value) {
+        ("ssl", "true") | ("requiressl", "1") => ("sslmode".into(), "require".into()),
+        _ => (key, value),
     };
-    let given = pairs.into_iter().filter(|(_, value)| !value.is_empty());
-    given.map(|(key, value)| Ok((decode(key)?, decode(value)?))).collect()
-}
-
-fn host_and_port(text: &str) -> (&str, &str) {
-    match text.strip_prefix('[').and_then(|rest| rest.split_once(']')) {
-        Some((address, rest)) => (address, rest.strip_prefix(':').unwrap_or(rest)),
-        None => text.split_once(':').unwrap_or((text, "")),
-    }
+    Ok(pairs.into_iter().filter(|(_, value)| !value.is_empty()).map(renamed).collect())
 }
 
 fn read_service(name: &str, environment: &Environment) -> Result<Values> {

@@ -1,50 +1,33 @@
 //! PostgreSQL's part in the sampling and probing that servers share.
 
-use std::sync::PoisonError;
-use std::time::Duration;
-
-use super::pool::{TUNING, answers};
-use super::{Postgres, regex};
-use crate::db::server::{Catalog, Class, Connector, POOL, Row, Storage};
-use crate::db::{Cancel, Database, Result, if_readable};
+use super::Postgres;
+use crate::db::server::regex::{Flavour, translate};
+use crate::db::server::{Catalog, Class, Connector, POOL, Row, Statement, Storage};
+use crate::db::{Cancel, Database, Each};
 
 impl Connector for Postgres {
     fn catalog(&self) -> &Catalog {
         &self.catalog
     }
 
-    fn ask(
-        &self,
-        sql: &str,
-        on_view: bool,
-        time: Option<Duration>,
-        cancel: &Cancel,
-    ) -> Result<Vec<Row>> {
-        if on_view {
-            let sql = format!("{TUNING}; {sql}");
-            let messages = self.pool.with(time, cancel, |client| client.simple_query(&sql))?;
-            return Ok(answers(messages).pop().unwrap_or_default());
-        }
-        self.pool.ask([sql], time, cancel).map(|[rows]| rows)
+    fn ask(&self, statements: &[Statement], cancel: &Cancel) -> Each<Vec<Row>> {
+        self.pool.ask_each(statements, cancel)
     }
 
-    fn is_comparable(&self, declared: &str, text: &str, cancel: &Cancel) -> Result<bool> {
-        let sql = format!("SELECT NULL::{declared} = {} WHERE false", self.dialect().text(text));
-        let known = || self.comparable.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(&comparable) = known().get(&sql) {
-            return Ok(comparable);
-        }
-        let comparable = if_readable(self.pool.ask([&sql], None, cancel))?.is_some();
-        known().insert(sql, comparable);
-        Ok(comparable)
+    fn comparison(&self, declared: &str, text: &str) -> Option<String> {
+        Some(format!("SELECT NULL::{declared} = {} WHERE false", self.dialect().text(text)))
     }
 
-    fn as_text(&self, column: &str) -> String {
+    fn as_text(&self, column: &str, _: Class) -> String {
         format!("{column}::text COLLATE \"C\"")
     }
 
+    fn as_hex(&self, column: &str, bytes: usize) -> String {
+        format!("encode(substr({column}, 1, {bytes}), 'hex')")
+    }
+
     fn as_number(&self, column: &str, class: Class) -> String {
-        let (text, digits) = (self.as_text(column), "'^[-+]?[0-9]{1,40}([.][0-9]{1,40})?$'");
+        let (text, digits) = (self.as_text(column, class), "'^[-+]?[0-9]{1,40}([.][0-9]{1,40})?$'");
         match class {
             // By way of text, the 0.1 of a `real` stays 0.1.
             Class::Float => format!("nullif({column}::text::float8, 'NaN')"),
@@ -56,10 +39,10 @@ impl Connector for Postgres {
 
     fn matches(&self, text: &str, pattern: &str) -> Option<String> {
         let (text, pattern) = match self.extras.is_utf8 {
-            true => (text.to_owned(), regex::translate(pattern)?),
+            true => (text.to_owned(), translate(pattern, Flavour::Posix)?),
             false => (
                 format!("encode(convert_to({text}, 'UTF8'), 'hex')"),
-                regex::translate_to_hex(pattern)?,
+                translate(pattern, Flavour::PosixOnHex)?,
             ),
         };
         Some(format!("{text} ~ {}", self.dialect().text(&pattern)))
@@ -73,9 +56,12 @@ impl Connector for Postgres {
         format!("{query} OFFSET 0")
     }
 
-    fn table_sample(&self, table: &Storage, percent: f64, limit: u64) -> String {
+    fn spread(&self, table: &Storage, select: &str, limit: u64) -> Option<String> {
+        // Aiming a little low lets the sample reach the table's end before the limit cuts it off.
+        let percent = (90.0 * limit as f64 / table.size.max(1) as f64).min(100.0);
         let method = if table.size <= 8 * limit.clamp(1000, POOL) { "BERNOULLI" } else { "SYSTEM" };
-        format!("{} TABLESAMPLE {method} ({percent}) REPEATABLE (0)", table.sql)
+        let sample = format!("TABLESAMPLE {method} ({percent}) REPEATABLE (0)");
+        Some(format!("{select} {} {sample} LIMIT {limit}", table.sql))
     }
 
     fn statistics(&self, table: &Storage, names: &[&str]) -> Option<String> {

@@ -22,7 +22,7 @@ pub fn condition(
 ) -> Option<String> {
     let matches = |pattern: &str| match class {
         Class::Bytes => Some("false".into()),
-        _ => server.matches(&server.as_text(column), pattern),
+        _ => server.matches(&server.as_text(column, class), pattern),
     };
     let (operator, value) = match test {
         Test::Matches(regex) => return matches(regex.as_str()),
@@ -37,7 +37,7 @@ pub fn condition(
         (Class::Bytes, Value::Blob(_)) => return None,
         (Class::Bytes, _) => (String::new(), None),
         (_, Value::Text(text)) if !class.is_number() => {
-            (server.as_text(column), Some(literal(server, text)?))
+            (server.as_text(column, class), Some(literal(server, text)?))
         }
         _ => (server.as_number(column, class), number(value)),
     };

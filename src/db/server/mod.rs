@@ -3,16 +3,23 @@
 
 mod class;
 mod condition;
+mod idle;
 mod probes;
+pub mod regex;
+mod rounds;
 mod survey;
+pub mod url;
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
+use std::sync::Mutex;
 use std::time::Duration;
 
 pub use class::Class;
-pub use survey::{POOL, Survey};
+pub use idle::Idle;
+pub use rounds::{Statement, probe, probe_all, read_heads, sample, sample_all};
+pub use survey::POOL;
 
-use super::{Budget, Cancel, ColumnId, Database, Result, Schema};
+use super::{Budget, Cancel, ColumnId, Database, Each, Schema};
 
 /// What a budget of rows comes to in time: a start that covers planning, and a share for each.
 const TIME_TO_START: Duration = Duration::from_millis(500);
@@ -24,30 +31,34 @@ pub type Row = Vec<Option<String>>;
 /// In these methods a `column` is a quoted name, and every string that is returned is SQL.
 pub trait Connector: Database {
     fn catalog(&self) -> &Catalog;
-    /// Runs one of Icicle's own queries, for at most this long. A view may run anyone's functions.
-    fn ask(
-        &self,
-        sql: &str,
-        on_view: bool,
-        time: Option<Duration>,
-        cancel: &Cancel,
-    ) -> Result<Vec<Row>>;
-    /// Whether a column of this declared type can be compared with this string.
-    fn is_comparable(&self, declared: &str, text: &str, cancel: &Cancel) -> Result<bool>;
+    /// Runs queries in as few round trips as it can. One that fails does not stop the others.
+    fn ask(&self, statements: &[Statement], cancel: &Cancel) -> Each<Vec<Row>>;
+    /// A query that the server accepts if a column of this declared type can be compared with this
+    /// string. `None` if it is known that it cannot.
+    fn comparison(&self, declared: &str, text: &str) -> Option<String>;
     /// The column as text that compares by code point.
-    fn as_text(&self, column: &str) -> String;
+    fn as_text(&self, column: &str, class: Class) -> String;
+    /// The hexadecimal digits of a column's first bytes.
+    fn as_hex(&self, column: &str, bytes: usize) -> String;
     /// The column as the number that it is or spells, or else `NULL`.
     fn as_number(&self, column: &str, class: Class) -> String;
     /// Whether the text matches a Rust regex. `None` if the server cannot test that.
     fn matches(&self, text: &str, pattern: &str) -> Option<String>;
+    /// A query's rows, with their numbers in a further column.
+    fn numbered(&self, query: &str, column: &str) -> String {
+        format!("SELECT *, row_number() OVER () AS {column} FROM ({query}) s")
+    }
     /// A hash of an integer, to shuffle rows by.
     fn hash(&self, number: &str) -> String;
     /// A query in a form that the planner does not merge into the query around it.
     fn fence(&self, query: &str) -> String;
-    /// A local table, cut down to about this percentage of its rows, the same ones each time.
-    fn table_sample(&self, table: &Storage, percent: f64, limit: u64) -> String;
+    /// A query for up to `limit` rows from all over a local table, the same ones each time, if
+    /// there is a way to that. `select` is its start, up to the table's name.
+    fn spread(&self, table: &Storage, select: &str, limit: u64) -> Option<String>;
     /// A query for the values that the planner keeps of these columns, each after its column's name.
-    fn statistics(&self, table: &Storage, names: &[&str]) -> Option<String>;
+    fn statistics(&self, _table: &Storage, _names: &[&str]) -> Option<String> {
+        None
+    }
 }
 
 #[derive(Default)]
@@ -59,9 +70,12 @@ pub struct Catalog {
     pub classes: Vec<Class>,
     /// The columns that lead an index.
     pub indexed: HashSet<ColumnId>,
+    /// Whether the server accepts each [`Connector::comparison`] that has been tried.
+    pub comparable: Mutex<HashMap<String, bool>>,
 }
 
 /// Where a table's rows are.
+#[derive(Default)]
 pub struct Storage {
     /// Its name in SQL, with its schema.
     pub sql: String,
@@ -71,6 +85,8 @@ pub struct Storage {
     pub local: bool,
     pub readable: bool,
     pub partitions: Vec<Storage>,
+    /// The column in whose order the rows are kept, if that is known.
+    pub order: Option<ColumnId>,
 }
 
 pub fn time_for(budget: Budget) -> Option<Duration> {
@@ -80,6 +96,23 @@ pub fn time_for(budget: Budget) -> Option<Duration> {
 
 pub fn field(row: &Row, position: usize) -> Option<&str> {
     row.get(position)?.as_deref()
+}
+
+pub fn text(row: &Row, position: usize) -> &str {
+    field(row, position).unwrap_or_default()
+}
+
+/// The runs of rows that share their first field.
+pub fn groups(answer: &[Row]) -> impl Iterator<Item = &[Row]> {
+    answer.chunk_by(|a, b| text(a, 0) == text(b, 0))
+}
+
+/// A note that lists the first of these names, if there are any.
+pub fn listing(start: &str, names: &[String]) -> Option<String> {
+    const MOST_NAMED: usize = 8;
+    let (named, rest) = names.split_at(MOST_NAMED.min(names.len()));
+    let more = if rest.is_empty() { String::new() } else { format!(" and {} more", rest.len()) };
+    (!names.is_empty()).then(|| format!("{start}: {}{more}.", named.join(", ")))
 }
 
 /// A field that holds a count.

@@ -1,10 +1,13 @@
 //! Answers probes on the server: by an index, or else in one pass over the rows of a survey.
 //! A test that the server cannot make is made here, on a small sample.
 
+use std::sync::PoisonError;
+
 use super::condition::{condition, literal, lookup};
+use super::rounds::{Step, together};
 use super::survey::{Survey, distinct};
-use super::{Storage, count, field};
-use crate::db::{ColumnId, Equality, Probe, Probed, Result, Test, Value};
+use super::{Row, Storage, count, field};
+use crate::db::{ColumnId, Equality, Probe, Probed, Test, Value};
 
 /// Keeps a query within PostgreSQL's limit of 1,664 columns.
 const PROBES_AT_ONCE: usize = 500;
@@ -12,19 +15,16 @@ const PROBES_AT_ONCE: usize = 500;
 const FETCHED: u64 = 2000;
 
 impl Survey<'_> {
-    pub fn probe(&self, probes: &[Probe], max_rows: u64) -> Result<Vec<Probed>> {
+    pub fn probe(&self, probes: &[Probe], max_rows: u64) -> Step<Vec<Probed>> {
         let max_rows = max_rows.min(i64::MAX as u64 - 1);
-        let mut found = Vec::new();
-        for probe in probes {
-            found.push(self.look_up(probe, max_rows)?);
-        }
-        let mut written = Vec::new();
-        for (probe, found) in probes.iter().zip(&mut found).filter(|(_, found)| found.is_none()) {
-            written.extend(self.condition(probe)?.map(|condition| (probe, condition, found)));
-        }
-        for batch in written.chunks_mut(PROBES_AT_ONCE) {
-            self.count_hits(batch, max_rows)?;
-        }
+        let conditions = together(probes.iter().map(|probe| self.condition(probe)))?;
+        let written = || probes.iter().zip(conditions.iter().map(Option::as_deref));
+        let looked_up = written().map(|(probe, exact)| self.look_up(probe, exact, max_rows));
+        let mut found = together(looked_up)?;
+        let open = written().zip(&mut found).filter(|(_, found)| found.is_none());
+        let mut open: Vec<_> =
+            open.filter_map(|((probe, exact), found)| Some((probe, exact?, found))).collect();
+        together(open.chunks_mut(PROBES_AT_ONCE).map(|batch| self.count_hits(batch, max_rows)))?;
         self.test_here(probes, &mut found, max_rows)?;
         let mut found: Vec<_> = found.into_iter().map(Option::unwrap_or_default).collect();
         self.consult_statistics(probes, &mut found)?;
@@ -32,22 +32,37 @@ impl Survey<'_> {
     }
 
     /// `None` if the server cannot make the test.
-    fn condition(&self, probe: &Probe) -> Result<Option<String>> {
+    fn condition(&self, probe: &Probe) -> Step<Option<String>> {
         let (name, class) = self.column(probe.column);
         let column = self.server.schema().column(probe.column);
-        // Only the server knows that 't' is true, or that two spellings are one UUID or moment.
-        if let (Test::Equals(Value::Text(text)), Equality::ByEngine) =
-            (&probe.test, column.equality)
+        // Only the server knows that 't' is true, or that two spellings are one name, UUID or moment.
+        if let Test::Equals(Value::Text(text)) = &probe.test
             && !class.is_number()
             && let Some(constant) = literal(self.server, text)
-            && self.server.is_comparable(&column.declared, text, self.cancel)?
+            && match column.equality {
+                Equality::Exact => false,
+                Equality::ByEngine => self.is_comparable(&column.declared, text)?,
+                _ => true,
+            }
         {
             return Ok(Some(format!("{name} = {constant}")));
         }
         Ok(condition(self.server, &probe.test, &name, class))
     }
 
-    fn look_up(&self, probe: &Probe, max_rows: u64) -> Result<Option<Probed>> {
+    fn is_comparable(&self, declared: &str, text: &str) -> Step<bool> {
+        let Some(sql) = self.server.comparison(declared, text) else { return Ok(false) };
+        let mut tried =
+            self.server.catalog().comparable.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(&is_accepted) = tried.get(&sql) {
+            return Ok(is_accepted);
+        }
+        let is_accepted = self.ask(&sql, 0)?.is_some();
+        tried.insert(sql, is_accepted);
+        Ok(is_accepted)
+    }
+
+    fn look_up(&self, probe: &Probe, exact: Option<&str>, max_rows: u64) -> Step<Option<Probed>> {
         let Storage { sql: table, size, .. } = self.storage;
         let (name, class) = self.column(probe.column);
         let worthwhile = *size > max_rows && self.server.catalog().indexed.contains(&probe.column);
@@ -55,12 +70,12 @@ impl Survey<'_> {
         else {
             return Ok(None);
         };
-        let Some(exact) = self.condition(probe)? else { return Ok(None) };
+        let Some(exact) = exact else { return Ok(None) };
         let (shown, limit) = (self.shown(probe.column), max_rows.max(1));
         let sql = format!(
             "SELECT count(*), min({shown}) FROM (SELECT {name} FROM {table} WHERE {equal} AND {exact} LIMIT {limit}) s"
         );
-        Ok(self.ask(&sql, max_rows)?.iter().flatten().next().map(|row| {
+        Ok(self.ask(&sql, max_rows)?.and_then(<[Row]>::first).map(|row| {
             let (hits, example) = (count(row, 0), self.example(probe.column, field(row, 1)));
             Probed { hits, seen: hits.max(*size), whole: true, example }
         }))
@@ -69,9 +84,9 @@ impl Survey<'_> {
     /// Answers all the probes in one pass, or none if the server refuses.
     fn count_hits(
         &self,
-        batch: &mut [(&Probe, String, &mut Option<Probed>)],
+        batch: &mut [(&Probe, &str, &mut Option<Probed>)],
         max_rows: u64,
-    ) -> Result<()> {
+    ) -> Step<()> {
         let (mut columns, mut passed, mut totals) = (Vec::new(), Vec::new(), Vec::new());
         for (number, (probe, condition, _)) in batch.iter().enumerate() {
             columns.push(probe.column);
@@ -87,7 +102,7 @@ impl Survey<'_> {
             let tested = self.server.fence(&format!("SELECT {passed} FROM ({source}) s"));
             self.ask(&format!("SELECT count(*), {totals} FROM ({tested}) s"), max_rows)
         })?;
-        let Some(row) = answer.iter().flatten().next() else { return Ok(()) };
+        let Some(row) = answer.and_then(<[Row]>::first) else { return Ok(()) };
         for (number, (probe, _, found)) in batch.iter_mut().enumerate() {
             let example = self.example(probe.column, field(row, 2 * number + 2));
             **found = Some(Probed {
@@ -101,12 +116,7 @@ impl Survey<'_> {
     }
 
     /// Answers the probes that are left from a sample.
-    fn test_here(
-        &self,
-        probes: &[Probe],
-        found: &mut [Option<Probed>],
-        max_rows: u64,
-    ) -> Result<()> {
+    fn test_here(&self, probes: &[Probe], found: &mut [Option<Probed>], max_rows: u64) -> Step<()> {
         let left: Vec<_> = probes.iter().zip(found).filter(|(_, found)| found.is_none()).collect();
         let columns = distinct(left.iter().map(|(probe, _)| probe.column));
         if columns.is_empty() {
@@ -130,7 +140,7 @@ impl Survey<'_> {
 
     /// The planner has seen rows that a bounded pass did not, above all in a foreign table, of which
     /// only the start can be read. A value that it kept counts as one hit.
-    fn consult_statistics(&self, probes: &[Probe], found: &mut [Probed]) -> Result<()> {
+    fn consult_statistics(&self, probes: &[Probe], found: &mut [Probed]) -> Step<()> {
         let schema = self.server.schema();
         let mut missed: Vec<_> = probes.iter().zip(found).collect();
         missed.retain(|(_, found)| found.hits == 0 && !found.whole && !self.is_view());

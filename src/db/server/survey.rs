@@ -3,11 +3,9 @@
 
 use std::time::Duration;
 
+use super::rounds::{Answers, Statement, Step};
 use super::{Class, Connector, Row, Storage, count, field, time_for};
-use crate::db::{
-    Budget, CELL_BYTES, Cancel, ColumnId, Result, RowCount, Sample, TableId, TableKind, Value,
-    if_readable,
-};
+use crate::db::{Budget, CELL_BYTES, ColumnId, RowCount, Sample, TableId, TableKind, Value};
 
 /// A sample is picked from about this many rows, since `TABLESAMPLE` takes whole pages.
 pub const POOL: u64 = 8000;
@@ -21,31 +19,30 @@ pub struct Survey<'a> {
     pub(super) server: &'a dyn Connector,
     table: TableId,
     pub(super) storage: &'a Storage,
-    pub(super) cancel: &'a Cancel,
+    answers: &'a Answers,
 }
 
 impl<'a> Survey<'a> {
-    pub fn new(server: &'a dyn Connector, table: TableId, cancel: &'a Cancel) -> Self {
-        Self { server, table, storage: &server.catalog().storage[table.0], cancel }
+    pub fn new(server: &'a dyn Connector, table: TableId, answers: &'a Answers) -> Self {
+        Self { server, table, storage: &server.catalog().storage[table.0], answers }
     }
 
-    pub fn sample(&self, rows: u64) -> Result<Sample> {
+    pub fn sample(&self, rows: u64) -> Step<Sample> {
         self.sample_of(&self.server.schema().table(self.table).columns, rows)
     }
 
-    pub fn sample_of(&self, columns: &[ColumnId], rows: u64) -> Result<Sample> {
+    pub fn sample_of(&self, columns: &[ColumnId], rows: u64) -> Step<Sample> {
         let shown: Vec<_> = columns.iter().map(|&column| self.shown(column)).collect();
         let (shown, pool) = (shown.join(", "), if self.is_view() { rows } else { POOL.max(rows) });
         // Names in the inner query are the table's, so the added columns need unlikely ones.
         let [total, number] =
             ["icicle rows", "icicle row"].map(|it| self.server.dialect().quote(it));
-        let shuffled = self.server.hash("row_number() OVER ()");
+        let shuffled = self.server.hash(&number);
         let (answer, whole) = self.over_rows(columns, pool, |source| {
             let sql = format!(
                 "SELECT {total}, {shown} FROM (
-                    SELECT *, count(*) OVER () AS {total}, row_number() OVER () AS {number}
-                    FROM ({source}) s ORDER BY {shuffled} LIMIT {rows}
-                ) s ORDER BY {number}"
+                    SELECT *, count(*) OVER () AS {total} FROM ({}) s ORDER BY {shuffled} LIMIT {rows}
+                ) s ORDER BY {number}", self.server.numbered(source, &number)
             );
             self.ask(&sql, pool)
         })?;
@@ -65,30 +62,44 @@ impl<'a> Survey<'a> {
         })
     }
 
+    /// The first rows of these columns. `None` if they cannot be read.
+    pub fn head(
+        &self,
+        columns: &[ColumnId],
+        rows: u64,
+    ) -> Step<Option<impl Iterator<Item = Vec<Value>>>> {
+        let shown: Vec<_> = columns.iter().map(|&column| self.shown(column)).collect();
+        let sql = format!("SELECT {} FROM {} LIMIT {rows}", shown.join(", "), self.storage.sql);
+        let values = move |row: &Row| {
+            columns.iter().zip(row).map(|(&id, text)| self.value(id, text.as_deref())).collect()
+        };
+        Ok(self.ask(&sql, rows)?.map(|answer| answer.iter().map(values)))
+    }
+
     /// Runs a query over about `limit` rows of these columns, and says whether that was all of
     /// them. The query's first field must be the number of rows it was given.
     pub fn over_rows(
         &self,
         columns: &[ColumnId],
         limit: u64,
-        query: impl Fn(&str) -> Result<Option<Vec<Row>>>,
-    ) -> Result<(Option<Vec<Row>>, bool)> {
+        query: impl Fn(&str) -> Step<Option<&'a [Row]>>,
+    ) -> Step<(Option<&'a [Row]>, bool)> {
         let names: Vec<_> =
             distinct(columns.iter().copied()).into_iter().map(|id| self.column(id).0).collect();
         let select = format!("SELECT {} FROM", names.join(", "));
-        let read = |answer: &Vec<Row>| answer.first().map_or(0, |row| count(row, 0));
+        let read = |answer: &[Row]| answer.first().map_or(0, |row| count(row, 0));
         let spread = spread(self.server, self.storage, &select, limit);
         // The estimate may be stale either way, so each reading is checked against what it finds.
         if self.storage.size > limit
             && let Some(source) = &spread
         {
             let answer = query(source)?;
-            if answer.as_ref().is_none_or(|answer| read(answer) > limit / 4) {
+            if answer.is_none_or(|answer| read(answer) > limit / 4) {
                 return Ok((answer, false));
             }
         }
         let answer = query(&format!("{select} {} LIMIT {}", self.storage.sql, limit + 1))?;
-        let whole = answer.as_ref().is_some_and(|answer| read(answer) <= limit);
+        let whole = answer.is_some_and(|answer| read(answer) <= limit);
         match spread.filter(|_| answer.is_some() && !whole && !self.storage.local) {
             Some(source) => Ok((query(&source)?, false)),
             None => Ok((answer, whole)),
@@ -96,10 +107,10 @@ impl<'a> Survey<'a> {
     }
 
     /// `None` if the server refuses the query or takes too long over it.
-    pub fn ask(&self, sql: &str, rows: u64) -> Result<Option<Vec<Row>>> {
+    pub fn ask(&self, sql: &str, rows: u64) -> Step<Option<&'a [Row]>> {
         let time = time_for(Budget::Rows(rows)).map(|time| time + TABLE_TIME);
         let time = if self.is_view() { Some(VIEW_TIME) } else { time };
-        if_readable(self.server.ask(sql, self.is_view(), time, self.cancel))
+        self.answers.get(Statement { sql: sql.into(), time })
     }
 
     pub fn is_view(&self) -> bool {
@@ -115,10 +126,11 @@ impl<'a> Survey<'a> {
     pub fn shown(&self, id: ColumnId) -> String {
         match self.column(id) {
             (name, Class::Bytes) => {
-                let start = self.server.as_text(&format!("substr({name}, 1, {CELL_BYTES})"));
-                format!("(octet_length({name}) || {start})")
+                let (dialect, start) =
+                    (self.server.dialect(), self.server.as_hex(&name, CELL_BYTES));
+                dialect.concat(&[&format!("octet_length({name})"), &dialect.text(r"\x"), &start])
             }
-            (name, _) => format!("left({}, {CELL_BYTES})", self.server.as_text(&name)),
+            (name, class) => format!("left({}, {CELL_BYTES})", self.server.as_text(&name, class)),
         }
     }
 
@@ -134,10 +146,7 @@ pub fn distinct(columns: impl Iterator<Item = ColumnId>) -> Vec<ColumnId> {
 /// A query for up to `limit` rows from all over the table, if it offers a way to that.
 fn spread(server: &dyn Connector, storage: &Storage, select: &str, limit: u64) -> Option<String> {
     if storage.local {
-        // Aiming a little low lets the sample reach the table's end before the limit cuts it off.
-        let percent = (90.0 * limit as f64 / storage.size.max(1) as f64).min(100.0);
-        let table = server.table_sample(storage, percent, limit);
-        return Some(format!("{select} {table} LIMIT {limit}"));
+        return server.spread(storage, select, limit);
     }
     // A foreign server ignores TABLESAMPLE but is sent a LIMIT, so each shard gives its share.
     let all = &storage.partitions;

@@ -24,7 +24,7 @@ use self::catalog::Layout;
 use self::file::DatabaseFile;
 pub(super) use self::file::unreadable;
 use self::pool::{Pool, Store};
-pub(super) use self::scratch::Scratch;
+pub(super) use self::scratch::{Scratch, private_folder};
 use super::page::Page;
 use super::value::Cell;
 use super::{

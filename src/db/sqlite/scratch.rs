@@ -62,7 +62,7 @@ impl Scratch {
     }
 }
 
-fn private_folder() -> Result<TempDir> {
+pub fn private_folder() -> Result<TempDir> {
     let mut builder = tempfile::Builder::new();
     #[cfg(unix)]
     builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));

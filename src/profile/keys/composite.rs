@@ -8,7 +8,7 @@ use super::values::{Values, combined};
 use super::weights::WEIGHTS;
 use super::{Candidate, evidence};
 use crate::db::{self, ColumnId, TableId};
-use crate::profile::in_parallel;
+use crate::parallel::in_parallel;
 
 const WIDEST: usize = 4;
 /// The most ways of pairing one table's columns with a key that are tried.
@@ -48,8 +48,14 @@ pub(super) fn find(survey: &Survey, identifiers: &[Identifier]) -> db::Result<Ve
     let own = |it: &&Identifier| it.main && it.is_own() && !it.values.repeats();
     let identified: Vec<_> = identifiers.iter().filter(own).collect();
     tables.retain(|&table| identified.iter().all(|it| it.table != table));
-    let found = in_parallel(&tables, |&parent| references_to(survey, parent, &children));
-    Ok(found.into_iter().collect::<db::Result<Vec<_>>>()?.concat())
+    let keys = in_parallel(&tables, |&parent| named_key(survey, parent, &children));
+    let keys: Vec<&[ColumnId]> = keys.iter().flatten().map(Vec::as_slice).collect();
+    let read: Vec<_> = keys.iter().zip(survey.scan(&keys, false)?).collect();
+    let found = in_parallel(&read, |(key, scan)| match scan {
+        Some(scan) => references_to(survey, key, scan, &children),
+        None => references_to(survey, key, &survey.sample(key), &children),
+    });
+    Ok(found.concat())
 }
 
 /// Whether `child` is named for this part of a key, and if so whether after the parent table.
@@ -69,32 +75,39 @@ struct Parent {
     rows: Values,
 }
 
-fn references_to(
-    survey: &Survey,
-    table: TableId,
-    children: &[TableId],
-) -> db::Result<Vec<Candidate>> {
-    let declared = survey.schema.table(table).unique.first().filter(|key| key.len() > 1);
-    let mut key = declared.cloned().unwrap_or_else(|| leading(survey, table));
-    let children = || children.iter().copied().filter(|&child| child != table);
-    let names_two_parts = |child: TableId| {
+fn declared_key<'a>(survey: &Survey<'a>, table: TableId) -> Option<&'a Vec<ColumnId>> {
+    survey.schema.table(table).unique.first().filter(|key| key.len() > 1)
+}
+
+/// The columns that may be a table's key. Reading them is the costly step, so another table's names
+/// must first suggest that it refers to them.
+fn named_key(survey: &Survey, table: TableId, children: &[TableId]) -> Option<Vec<ColumnId>> {
+    let key = declared_key(survey, table).cloned().unwrap_or_else(|| leading(survey, table));
+    let names_two_parts = |&child: &TableId| {
         let columns = &survey.schema.table(child).columns;
         let named =
             |&part: &ColumnId| columns.iter().any(|&id| named_for(survey, id, part).is_some());
-        key.iter().take(2).all(named)
+        child != table && key.iter().take(2).all(named)
     };
-    // Reading the parent is the costly step, so names must first suggest that it is one.
-    if key.len() < 2 || !children().any(names_two_parts) {
-        return Ok(Vec::new());
-    }
-    let scan = survey.scan(table, &key, false)?.unwrap_or_else(|| survey.sample(&key));
-    let Some(width) = declared.map(Vec::len).or_else(|| unique_width(&scan)) else {
-        return Ok(Vec::new());
+    (key.len() > 1 && children.iter().any(names_two_parts)).then_some(key)
+}
+
+fn references_to(
+    survey: &Survey,
+    key: &[ColumnId],
+    scan: &Scan,
+    children: &[TableId],
+) -> Vec<Candidate> {
+    let table = survey.table_of(key[0]);
+    let Some(width) = declared_key(survey, table).map(Vec::len).or_else(|| unique_width(scan))
+    else {
+        return Vec::new();
     };
-    key.truncate(width);
     let parts = scan.columns.iter().map(|codes| Values::new(codes.iter().copied(), scan.read));
-    let parent = Parent { parts: parts.take(width).collect(), rows: tuples(&scan, width), key };
-    Ok(children().filter_map(|child| parent.best_pairing(survey, child)).collect())
+    let (parts, key) = (parts.take(width).collect(), key[..width].to_vec());
+    let parent = Parent { parts, rows: tuples(scan, width), key };
+    let others = children.iter().filter(|&&child| child != table);
+    others.filter_map(|&child| parent.best_pairing(survey, child)).collect()
 }
 
 impl Parent {

@@ -3,11 +3,12 @@
 use std::collections::HashMap;
 
 use super::names::{Likeness, Marker};
-use super::survey::Survey;
+use super::survey::{Scan, Survey};
 use super::values::Values;
 use super::weights::WEIGHTS;
 use crate::db::{self, ColumnId, TableId};
-use crate::profile::{Kind, in_parallel};
+use crate::parallel::in_parallel;
+use crate::profile::Kind;
 
 /// The most columns of one table that are considered, and the most that are read for it.
 const CONSIDERED: usize = 5;
@@ -65,8 +66,12 @@ impl Identifier {
 pub(super) fn find(survey: &Survey) -> db::Result<Vec<Identifier>> {
     let tables = survey.base_tables();
     let owners = Owners::new(survey, &tables);
-    let found = in_parallel(&tables, |&table| of_table(survey, &owners, table));
-    Ok(found.into_iter().collect::<db::Result<Vec<_>>>()?.into_iter().flatten().collect())
+    let ranked = in_parallel(&tables, |&table| ranked(survey, &owners, table));
+    let sets: Vec<Vec<_>> = ranked.iter().map(|it| it.iter().map(|it| it.0).collect()).collect();
+    let scans = survey.scan(&sets.iter().map(Vec::as_slice).collect::<Vec<_>>(), true)?;
+    let read: Vec<_> = ranked.into_iter().zip(scans).collect();
+    let found = in_parallel(&read, |(ranked, scan)| confirmed(survey, ranked, scan.as_ref()));
+    Ok(found.into_iter().flatten().collect())
 }
 
 /// For each stem, how well the table that suits it best does so.
@@ -166,18 +171,26 @@ fn promise(survey: &Survey, owners: &Owners, column: ColumnId) -> Option<(i32, N
     (unique || nearly).then_some((outranked, naming))
 }
 
-fn of_table(survey: &Survey, owners: &Owners, table: TableId) -> db::Result<Vec<Identifier>> {
+/// A column with its promise.
+type Ranked = (ColumnId, (i32, Naming));
+
+/// The columns of a table that may identify its rows, likeliest first.
+fn ranked(survey: &Survey, owners: &Owners, table: TableId) -> Vec<Ranked> {
     let columns = survey.schema.table(table).columns.iter();
     let mut ranked: Vec<_> =
         columns.filter_map(|&id| Some((id, promise(survey, owners, id)?))).collect();
     ranked.sort_by_key(|&(_, (promise, _))| -promise);
     let whole = survey.profile.sample(table).whole;
     ranked.truncate(if whole { CONSIDERED } else { READ });
-    let columns: Vec<ColumnId> = ranked.iter().map(|&(column, _)| column).collect();
-    let scan = survey.scan(table, &columns, true)?;
+    ranked
+}
+
+/// Those of them whose values bear that out.
+fn confirmed(survey: &Survey, ranked: &[Ranked], scan: Option<&Scan>) -> Vec<Identifier> {
     let mut found: Vec<Identifier> = Vec::new();
-    for (at, (column, (promise, origin))) in ranked.into_iter().enumerate() {
-        let values = match &scan {
+    for (at, &(column, (promise, origin))) in ranked.iter().enumerate() {
+        let table = survey.table_of(column);
+        let values = match scan {
             Some(scan) => Values::new(scan.columns[at].iter().copied(), scan.read)
                 .with(survey.sampled(column)),
             None => survey.sampled(column).clone(),
@@ -192,5 +205,5 @@ fn of_table(survey: &Survey, owners: &Owners, table: TableId) -> db::Result<Vec<
             }
         }
     }
-    Ok(found)
+    found
 }

@@ -9,7 +9,8 @@ use super::survey::Survey;
 use super::values::{Form, Index, Values};
 use super::{Candidate, single};
 use crate::db::{self, Budget, ColumnId};
-use crate::profile::{Kind, in_parallel};
+use crate::parallel::in_parallel;
+use crate::profile::Kind;
 use crate::sketch::Loosely;
 
 /// How many of a column's values are looked up, and the most pairs that are then compared in full.

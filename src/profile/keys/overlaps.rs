@@ -9,7 +9,8 @@ use super::values::Index;
 use super::weights::WEIGHTS;
 use super::{Candidate, LIKELY};
 use crate::db::ColumnId;
-use crate::profile::{Kind, in_parallel};
+use crate::parallel::in_parallel;
+use crate::profile::Kind;
 
 /// How many of a column's values are looked up.
 const PROBES: usize = 16;

@@ -8,7 +8,8 @@ use super::values::{Basis, Fit, Values};
 use super::weights::WEIGHTS;
 use super::{Candidate, LIKELY, evidence};
 use crate::db::{ColumnId, TableId};
-use crate::profile::{Kind, in_parallel};
+use crate::parallel::in_parallel;
+use crate::profile::Kind;
 
 /// The most parents kept for a column, and the least chance of one that has no name to go by.
 const KEPT: usize = 8;

@@ -3,12 +3,12 @@
 
 use std::collections::HashSet;
 use std::ops::ControlFlow;
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use super::mentions;
 use super::names::Name;
 use super::values::{Form, Values};
-use crate::db::{self, Budget, Cancel, ColumnId, RowSink, Schema, TableId, TableKind, Value};
+use crate::db::{self, Cancel, ColumnId, Schema, TableId, TableKind, Value};
 use crate::profile::{Kind, Profile};
 
 /// Text longer than this on average is prose, not a key.
@@ -82,9 +82,7 @@ impl<'a> Survey<'a> {
     }
 
     pub fn table_sql(&self, table: TableId) -> String {
-        let about = self.schema.table(table);
-        let names = about.namespace.iter().chain([&about.bare_name]);
-        names.map(|name| self.profile.db.dialect().quote(name)).collect::<Vec<_>>().join(".")
+        self.schema.table(table).sql(self.profile.db.dialect())
     }
 
     pub fn column_sql(&self, column: ColumnId) -> String {
@@ -155,47 +153,50 @@ impl<'a> Survey<'a> {
     /// A column's values in its sample and in the first rows of its table.
     pub fn read_as(&self, column: ColumnId, form: Form) -> db::Result<Values> {
         let sampled = self.sampled_as(column, form);
-        Ok(match self.read(self.table_of(column), &[column], false, form)? {
+        Ok(match self.read(&[&[column]], false, form)?.pop().flatten() {
             Some(scan) => Values::new(scan.columns.into_iter().flatten(), scan.read).with(&sampled),
             None => sampled,
         })
     }
 
-    /// Reads more of a table than its sample, where that has rows left out. With `while_unique`
-    /// it stops early once every column has shown many repeats. None if the sample must do.
-    pub fn scan(
-        &self,
-        table: TableId,
-        columns: &[ColumnId],
-        while_unique: bool,
-    ) -> db::Result<Option<Scan>> {
-        if self.is_linked(table) {
-            return Ok(None);
-        }
-        self.read(table, columns, while_unique, Form::Exact)
+    /// For each set of one table's columns, reads more rows than the sample has. With
+    /// `while_unique` it stops early once every column has shown many repeats. None where the
+    /// sample must do.
+    pub fn scan(&self, sets: &[&[ColumnId]], while_unique: bool) -> db::Result<Vec<Option<Scan>>> {
+        let is_linked = |set: &[ColumnId]| set.iter().any(|&id| self.is_linked(self.table_of(id)));
+        let sets: Vec<_> = sets.iter().map(|&set| if is_linked(set) { &[] } else { set }).collect();
+        self.read(&sets, while_unique, Form::Exact)
     }
 
     fn read(
         &self,
-        table: TableId,
-        columns: &[ColumnId],
+        sets: &[&[ColumnId]],
         while_unique: bool,
         form: Form,
-    ) -> db::Result<Option<Scan>> {
-        if columns.is_empty() || self.profile.sample(table).whole {
-            return Ok(None);
-        }
-        let list: Vec<_> = columns.iter().map(|&id| self.column_sql(id)).collect();
-        let limit = self.row_limit;
-        let sql =
-            format!("SELECT {} FROM {} LIMIT {limit}", list.join(", "), self.table_sql(table));
-        let columns = vec![Vec::new(); columns.len()];
-        let mut sink = Collector { columns, form, rows: 0, while_unique, stopped: false };
-        let read = self.profile.db.stream(&sql, Budget::Rows(limit * 20), self.cancel, &mut sink);
-        let Some(()) = db::if_readable(read)? else { return Ok(None) };
-        let whole = !sink.stopped && (sink.rows as u64) < limit;
-        let read = if whole { 1.0 } else { self.share(table, sink.rows) };
-        Ok(Some(Scan { columns: sink.columns, read }))
+    ) -> db::Result<Vec<Option<Scan>>> {
+        let has_more = |set: &[ColumnId]| {
+            set.first().is_some_and(|&first| !self.profile.sample(self.table_of(first)).whole)
+        };
+        let wanted: Vec<_> = sets.iter().copied().filter(|set| has_more(set)).collect();
+        let collector = |set: &&[ColumnId]| {
+            let columns = vec![Vec::new(); set.len()];
+            Mutex::new(Collector { columns, form, rows: 0, while_unique, stopped: false })
+        };
+        let collectors: Vec<_> = wanted.iter().map(collector).collect();
+        let take = |at: usize, row: &[Value]| {
+            collectors[at].lock().unwrap_or_else(PoisonError::into_inner).row(row)
+        };
+        let outcomes = self.profile.db.read_heads(&wanted, self.row_limit, &take, self.cancel)?;
+        let mut read = collectors.into_iter().zip(outcomes);
+        let scan = |set: &&[ColumnId]| {
+            let (collector, outcome) = has_more(set).then(|| read.next())??;
+            outcome.ok()?;
+            let Collector { columns, rows, stopped, .. } = collector.into_inner().ok()?;
+            let whole = !stopped && (rows as u64) < self.row_limit;
+            let read = if whole { 1.0 } else { self.share(self.table_of(set[0]), rows) };
+            Some(Scan { columns, read })
+        };
+        Ok(sets.iter().map(scan).collect())
     }
 }
 
@@ -207,7 +208,7 @@ struct Collector {
     stopped: bool,
 }
 
-impl RowSink for Collector {
+impl Collector {
     fn row(&mut self, row: &[Value]) -> ControlFlow<()> {
         // A sample spread over a sorted table misses the repeats that its first rows show at once.
         const FIRST_ROWS: usize = 256;

@@ -42,6 +42,12 @@ impl Writer<'_> {
             {
                 self.quote(name)
             }
+            // A key has one value in each group, which is then its least.
+            _ if !self.catalog.rules().grouped_expressions_in_having
+                && self.plan.scopes[reference.scope].having_keys.contains(&reference.span) =>
+            {
+                format!("MIN({sql})")
+            }
             _ if binding < reference.room => format!("({sql})"),
             _ => sql,
         })

@@ -2,7 +2,7 @@
 //! of its `GROUP BY`, its calls, and the constants beside its holes.
 
 use super::*;
-use crate::sketch::syntax::{Item, Select};
+use crate::sketch::syntax::{Item, NodeKind, Select};
 
 /// Beside these an expression needs no brackets.
 const OPENS: &[&str] = &["(", ",", "select", "distinct", "by", "where", "when", "then", "else"];
@@ -71,11 +71,22 @@ impl<'a> Resolver<'a> {
         // The keys inside ROLLUP and its like cannot simply be added to.
         let is_plain = |last: &&Expr| {
             let grouping = self.tokens_in(&(select.list_end..last.span.end));
-            !grouping.iter().any(|token| token.is_any(&["rollup", "cube", "sets"]))
+            let after = self.tokens.get(self.token_at(last.span.end) + 1);
+            !grouping.iter().chain(after).any(|token| token.is_any(&["rollup", "cube", "sets"]))
         };
         if let Some(last) = select.group.last().filter(is_plain) {
             self.splice(last.span.clone(), Change::LastKey(scope));
             self.plan.scopes[scope].has_plain_groups = true;
+        }
+        if let Some(having) = select.having.as_ref().filter(|_| !select.group.is_empty()) {
+            let nodes = || having.nodes.iter().enumerate();
+            let aggregated: Vec<Span> = nodes()
+                .filter(|(_, it)| matches!(&it.kind, NodeKind::Call(call) if is_aggregate(call)))
+                .map(|(at, call)| call.first..at)
+                .collect();
+            let bare = nodes().filter(|(at, _)| !aggregated.iter().any(|it| it.contains(at)));
+            self.plan.scopes[scope].having_keys =
+                bare.filter_map(|(_, node)| Some(self.span(node.path()?))).collect();
         }
     }
 
@@ -135,7 +146,7 @@ fn extent(tokens: &[Token]) -> Option<Span> {
 /// The conditions that must all hold. One with an outermost `OR` is not split.
 fn conjuncts(tokens: &[Token]) -> Vec<Conjunct> {
     let outer = lexer::outermost(tokens);
-    let is_or = outer.iter().any(|&at| tokens[at].is("or"));
+    let is_or = outer.iter().any(|&at| tokens[at].is_any(&["or", "xor"]));
     let parts = if is_or { vec![tokens] } else { operations::sides(tokens, &outer) };
     let conjunct = |part: &[Token]| {
         let tests_null = part.windows(2).any(|pair| pair[0].is("is") && pair[1].is("null"));

@@ -255,7 +255,7 @@ impl<'a> Resolver<'a> {
             self.splice(span.clone(), Change::Hyphen);
         }
         for comment in comments {
-            self.splice(comment.span.clone(), Change::Comment(comment.value.starts_with("--")));
+            self.splice(comment.span.clone(), Change::Comment(!comment.value.is_empty()));
         }
         let inside = |tokens: &[Token], at: usize| {
             let next = tokens.partition_point(|token| token.span.end <= at);

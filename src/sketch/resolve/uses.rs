@@ -8,7 +8,8 @@ use crate::sketch::syntax::{Call, Node, NodeKind};
 
 const OTHER_AGGREGATES: &str = "group_concat string_agg array_agg json_agg jsonb_agg \
     json_group_array json_group_object json_object_agg bool_and bool_or every stddev stddev_pop \
-    stddev_samp variance var_pop var_samp median percentile_cont percentile_disc mode corr";
+    stddev_samp variance var_pop var_samp median percentile_cont percentile_disc mode corr \
+    json_arrayagg json_objectagg bit_and bit_or bit_xor std any_value";
 
 /// Functions whose first argument is a number, or text.
 const OF_NUMBERS: &str = "abs round ceil ceiling floor trunc sqrt exp ln log log10 log2 pow power \
@@ -19,7 +20,8 @@ const OF_TEXT: &str = "lower upper length char_length character_length substr su
     starts_with concat group_concat string_agg regexp_replace regexp_match unicode soundex";
 /// Functions of which any argument that is a column is a date.
 const OF_DATES: &str = "date time datetime julianday unixepoch strftime timediff extract \
-    date_part date_trunc date_bin age year month day";
+    date_part date_trunc date_bin age year month day quarter week weekday dayofweek dayofmonth \
+    dayname monthname hour date_format datediff timestampdiff date_add date_sub last_day";
 
 fn lists(names: &str, name: &str) -> bool {
     names.split(' ').any(|listed| listed == name)

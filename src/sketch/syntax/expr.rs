@@ -164,6 +164,7 @@ impl Parser<'_> {
         let beside_dot = self.is_at(self.at + 1, &["."]) || self.is_at(self.at - 1, &["."]);
         Ok(match token.kind {
             Kind::Hole(_) | Kind::Quoted => Sql::make_word(&token.value, Some('"')),
+            Kind::Word if self.is_unit() => Sql::HexStringLiteral(String::new()),
             Kind::Word if beside_dot || self.is_plain_name() => {
                 Sql::make_word(&token.value, Some('"'))
             }
@@ -172,6 +173,13 @@ impl Parser<'_> {
             }
             Kind::Symbol if !known && token.is("::") => {
                 return Err(self.unsupported("`::`", "write CAST(value AS type)"));
+            }
+            Kind::Symbol if !known && token.is("||") => {
+                let message = format!("`||` does not join text in {}", self.rules.name);
+                return Err(Diagnostic::new(message, self.here()).hint("write CONCAT(a, b), or OR"));
+            }
+            Kind::Symbol if !known && token.is("&&") => {
+                return Err(self.expected("an operator").hint("write AND"));
             }
             Kind::Word if token.is("select") => {
                 return Err(self.expected("an expression").hint("put a subquery in parentheses"));
@@ -197,16 +205,24 @@ impl Parser<'_> {
         })
     }
 
+    /// Whether the word is a unit, as `DAY` in `TIMESTAMPDIFF(DAY, a, b)`.
+    fn is_unit(&self) -> bool {
+        self.at >= 2
+            && self.is_at(self.at - 1, &["("])
+            && self.is_at(self.at - 2, self.rules.unit_functions)
+    }
+
     /// Whether the word is a name here, though sqlparser would start a special form with it.
     fn is_plain_name(&self) -> bool {
         let starts_form = self.tokens.get(self.at + 1).is_some_and(|next| {
-            next.is("(") || self.rules.typed_strings && next.kind == Kind::Text
+            next.is("(")
+                || self.rules.typed_strings && matches!(next.kind, Kind::Text | Kind::Number)
         });
         let is_type = self.is_at(self.at - 1, &["::", "as"]);
         if is_type && self.rules.free_type_names {
             return true;
         }
-        self.is_at(self.at, SPECIAL) && !starts_form && !is_type
+        self.is_at(self.at, SPECIAL) && self.is_name(self.at) && !starts_form && !is_type
     }
 
     fn explain(&mut self, error: &ParserError, end: usize) -> Diagnostic {

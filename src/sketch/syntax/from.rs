@@ -49,6 +49,9 @@ impl Parser<'_> {
         let start = self.at;
         let natural = self.eat("natural");
         let mut join = Join::Inner;
+        if self.is("full") && !self.rules.has_extension("full") {
+            return Err(self.unsupported("FULL JOIN", "write a LEFT JOIN, UNION, and a RIGHT JOIN"));
+        }
         if self.eat_any(&["left", "right", "full"]) {
             join = Join::Outer;
             self.hyphen();
@@ -135,8 +138,15 @@ impl Parser<'_> {
         })
     }
 
-    /// `INDEXED BY`, `NOT INDEXED` and `TABLESAMPLE`, which stay as they are written.
+    /// `INDEXED BY`, `NOT INDEXED`, `TABLESAMPLE` and index hints, which stay as they are written.
     fn table_options(&mut self) -> Result<()> {
+        while self.rules.has_extension("force") && self.eat_any(&["use", "force", "ignore"]) {
+            while self.eat_any(&["index", "key", "for", "join", "order", "group", "by"]) {}
+            if !self.is("(") {
+                return Err(self.expected("`(`"));
+            }
+            self.at = self.closes[self.at] + 1;
+        }
         if self.eat("indexed") {
             self.expect("BY")?;
             self.name()?;

@@ -197,7 +197,7 @@ fn binary(operator: &Binary) -> NodeKind {
             NodeKind::Arithmetic
         }
         Binary::StringConcat => NodeKind::Concatenation,
-        Binary::Or => NodeKind::Or,
+        Binary::Or | Binary::Xor => NodeKind::Or,
         Binary::PGRegexMatch | Binary::PGRegexNotMatch => regex(false),
         Binary::PGRegexIMatch | Binary::PGRegexNotIMatch => regex(true),
         Binary::PGLikeMatch | Binary::PGNotLikeMatch => like(false),

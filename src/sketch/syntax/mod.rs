@@ -121,6 +121,9 @@ impl<'a> Parser<'a> {
         }
         let found: String = self.text[token.span.clone()].chars().take(40).collect();
         let after_comma = self.at > 0 && self.is_at(self.at - 1, &[","]);
+        let quote = self.rules.name_quotes[0].0;
+        let quotes = if quote == '"' { "double quotes" } else { "backticks" };
+        let as_name = format!("if this keyword is meant as a name, put it in {quotes}");
         let hint = match token.kind {
             _ if token.is("{") => {
                 "soft constraints go after a table, the select list or the WHERE condition"
@@ -130,9 +133,7 @@ impl<'a> Parser<'a> {
                 "each clause needs its content, in the order SELECT, FROM, WHERE, GROUP BY, \
                  HAVING, ORDER BY, LIMIT"
             }
-            Kind::Word if self.rules.reserves(&token.value) => {
-                "if this keyword is meant as a name, put it in double quotes"
-            }
+            Kind::Word if self.rules.reserves(&token.value) => &as_name,
             _ => "look for a missing comma, operator or keyword before it",
         };
         Diagnostic::new(format!("expected {what}, found `{found}`"), self.here()).hint(hint)

@@ -164,6 +164,9 @@ impl Parser<'_> {
             self.expect("BY")?;
             self.eat_any(&["all", "distinct"]);
             select.group = self.grouping()?;
+            if self.rules.has_extension("rollup") && self.eat("with") {
+                self.expect("ROLLUP")?;
+            }
             self.hints(Level::Selection, &mut select.hints)?;
         }
         if self.eat("having") {

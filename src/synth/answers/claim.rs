@@ -142,7 +142,7 @@ impl std::fmt::Display for Claim {
                     }
                     ChangeKind::CountOnce => write!(f, "counts each row of {first} once"),
                     ChangeKind::CountDistinct => write!(f, "counts each ??{hole} once"),
-                    ChangeKind::GroupByKey => write!(f, "keeps apart those that share a ??{hole}"),
+                    ChangeKind::GroupByKey => write!(f, "gives each ??{hole} its own row"),
                     ChangeKind::WholeDay => write!(f, "compares ??{hole} by whole days"),
                     ChangeKind::Clean => write!(f, "reads ??{hole} as {sql}"),
                     ChangeKind::IgnoreCase => write!(f, "ignores letter case in ??{hole}"),

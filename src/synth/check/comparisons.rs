@@ -43,7 +43,9 @@ impl Reviewer<'_> {
                     && let Some(mut warning) = self.misjudged(term, *operator, constant)?
                 {
                     // A cast makes the database compare numbers, except in SQLite's `IN`.
-                    let cast = format!("CAST({constant} AS real)");
+                    let float =
+                        if let Equality::Float32(name) = column.equality { name } else { "real" };
+                    let cast = format!("CAST({constant} AS {float})");
                     let is_listed = matches!(operator, Operator::Equal | Operator::NotEqual);
                     let mends = matches!(column.equality, Equality::Float32(_))
                         || !is_listed && summary.numbers == summary.present();
@@ -171,12 +173,11 @@ impl Reviewer<'_> {
             .map(|(alias, column)| format!("{alias}.{}", catalog.dialect.quote(&column.name)));
         let key =
             catalog.equality(ends.map(|id| world.schema().position(id)), [c.clone(), p.clone()]);
-        let collation =
-            child.collation.as_deref().unwrap_or(catalog.dialect.rules().default_collation);
+        let own = catalog.dialect.collate(&c, child.collation.as_deref());
         let [children, parents] = [child, parent].map(|it| catalog.table_sql(it.table.0));
         let sql = format!(
             "SELECT {c}, {p} FROM {children} AS c JOIN {parents} AS p ON {key} \
-             WHERE {c} COLLATE {collation} <> {p}"
+             WHERE {own} <> {p}"
         );
         let page = world.profile.db.page(&sql, 0, 1, Budget::Rows(ROWS), self.cancel);
         if let [own, other] = &db::if_readable(page)?.unwrap_or_default().rows.concat()[..] {

@@ -159,8 +159,10 @@ pub fn propose(query: &Query) -> Vec<Proposal> {
                 } else {
                     format!("those where {sql}")
                 };
-                let reason =
-                    format!("{} keeps past rows beside {test}", query.name(tree.tables[node]));
+                let reason = format!(
+                    "{} has past rows too; the current ones are {test}",
+                    query.name(tree.tables[node])
+                );
                 found.push(Proposal::new(change(ChangeKind::CurrentRows, sql), chance, reason));
             }
         }

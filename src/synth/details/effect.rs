@@ -146,6 +146,10 @@ impl Proposer<'_> {
             Effect::Unknown | Effect::Mends => return Ok(true),
             Effect::Alters { before, after, new } => (before, after, new),
         };
+        // If none of its rows is current, the query is about the past.
+        if after == 0 && proposal.kind() == Some(ChangeKind::CurrentRows) {
+            return Ok(false);
+        }
         if may_fill && before == 0 {
             proposal.chance = OTHERWISE_EMPTY;
         }
@@ -167,7 +171,7 @@ impl Proposer<'_> {
                 && !self.model.sketch.holes.iter().any(|it| it.uses.contains(&Use::Grouped));
             let have = if lost == 1 { "row" } else { "rows" };
             proposal.reason =
-                format!("the join drops {} {have} of {kept} with no {far}", grouped(lost));
+                format!("a plain join drops {} {have} of {kept} with no {far}", grouped(lost));
         }
         let [before, after, new] = [before, after, new].map(|count| grouped(count as u64));
         proposal.reason += &match (before == after, after.as_str()) {

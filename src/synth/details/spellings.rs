@@ -16,6 +16,8 @@ const MOST_ASKED: usize = 3;
 const ASKED: f64 = 0.45;
 /// Where rows that were not read may yet hold the constant, only a near twin is asked about.
 const TWIN: f64 = 0.9;
+/// Below this, the two share no more than some words or letters.
+const PARTLY: f64 = 0.85;
 /// A table up to this size has its values counted before a question.
 const COUNTED_ROWS: u64 = 50_000;
 const SURE: f64 = 0.97;
@@ -177,10 +179,14 @@ pub fn respellings(
     let proposal = |(chance, value): (f64, Value)| {
         let rows = counted.iter().find(|it| it.0 == value).map(|it| it.1);
         let mut reason = match rows {
-            Some(1) => "in 1 row".to_owned(),
+            Some(1) => format!("in 1 row of {}", model.schema().table(terms.table(term)).name),
             Some(rows) => format!("in {} rows", grouped(rows)),
             None => format!("as {} has it", terms.label(term)),
         };
+        if value.as_text().and_then(|it| spelling.likeness(it, true)).is_some_and(|it| it < PARTLY)
+        {
+            reason = format!("only partly alike; {reason}");
+        }
         if let Some((.., origin)) =
             learned_spellings(&spelling, terms, term).find(|it| it.1 == value)
         {

@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use clap::{Parser, ValueEnum};
 
-use crate::profile::in_parallel;
+use crate::parallel::in_parallel;
 use crate::synth::model::signal::{Signal, Weights};
 use crate::synth::model::{self, AllEvidence, Evidence};
 use likelihood::{Example, fit};

@@ -133,7 +133,8 @@ pub fn gather(
         search.loose = loosened(&search.test).and_then(|_| findings.next());
         let holders = search.exact.iter().filter(|found| found.hits > 0).count();
         if !hint {
-            search.alike = search.other_spellings(terms, holders > 0);
+            let has_twin = search.loose.iter().flat_map(|it| it.iter()).any(|it| it.hits > 0);
+            search.alike = search.other_spellings(terms, holders > 0 || has_twin);
         }
         let [terms, holders] = [search.exact.len(), holders].map(|it| it.clamp(1, 100) as f64);
         search.rarity = (terms / holders).ln();

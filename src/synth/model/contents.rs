@@ -31,7 +31,7 @@ signals! { Clues:
     /// A text constant is found in the term.
     TEXT_FOUND = 6.8;
     /// It is found but for case or space.
-    TEXT_RESEMBLES = 4.5;
+    TEXT_RESEMBLES = 6.6;
     /// How alike another spelling of it is, from 0 to 1.
     TEXT_ALIKE = 6.8;
     /// A date is not found, but lies among the term's timestamps.

@@ -74,6 +74,9 @@ fn credit(wanted: &str, word: &str) -> f64 {
 /// though its own name does not say so.
 const REFERRED: f64 = 0.7;
 
+/// The credit left for a table's word that has already named the column.
+const USED_UP: f64 = 0.4;
+
 /// The credit left for a word of a comment.
 const COMMENTED: f64 = 0.8;
 
@@ -222,13 +225,13 @@ impl Name {
             _ => Some("the table's name matches".to_owned()),
         });
         let own = || words.iter().filter(|word| !table.contains(word));
-        let repeats_table = traits.label && own().next().is_none();
+        let repeats_table = own().next().is_none();
         let covered = if repeats_table { self.covers(words) } else { self.covers(own()) };
         tally.add(NAME_COVERS_COLUMN, covered.max(COMMENTED * self.covers(&traits.comment)));
-        // A word that names the column is no further reason to take its table.
+        // A word that names the column is little further reason to take its table.
         let is_used_up =
             !traits.label && traits.key() < LIKELY && self.words.len() == 1 && self.words == *words;
-        tally.add(NAME_COVERS_TABLE, if is_used_up { 0.0 } else { self.covers(table) });
+        tally.add(NAME_COVERS_TABLE, self.covers(table) * if is_used_up { USED_UP } else { 1.0 });
         let targets = terms.plain(term).map_or(&[][..], |column| world.graph.targets(column));
         let parents = targets
             .iter()

@@ -41,6 +41,8 @@ signals! { Roles:
     NO_TRUTH = -4.0;
     /// Text is summed or computed with, though it spells numbers, as postal codes do.
     SUMMED_TEXT = -1.5;
+    /// A yes or no is summed, as if it were an amount.
+    SUMMED_FLAG = -1.5;
     /// A column that is counted, and nothing else, identifies a row or refers to one.
     COUNTED_KEY = 2.2;
     /// Such a column is a label, which namesakes would share.
@@ -186,6 +188,8 @@ impl Role {
             NO_TRUTH,
             self.truth && !is_truth && !terms.plain(term).is_some_and(|it| world.is_boolean(it)),
         );
+        let is_flag = summary.kind == Kind::Integer && summary.range == Some((0.0, 1.0));
+        tally.flag(SUMMED_FLAG, self.totalled && is_flag && terms.plain(term).is_some());
         tally.flag(SUMMED_TEXT, self.number && numeric && summary.kind == Kind::Text);
         tally.flag(SOUGHT_LABEL, (self.sought_text || self.picked) && traits.label);
         tally.add(MEASURED_KEY, if self.picked { key } else { 0.0 });

@@ -56,11 +56,13 @@ pub fn offer<'a>(stock: &Stock<'a>, need: &Need) -> Vec<Candidate<'a>> {
             .iter()
             .zip(family.values())
             .any(|(a, b)| (*a == Value::Null) != (*b == Value::Null));
+        let joined = |[a, b]: [&str; 2]| stock.world.catalog.dialect.concat(&[a, "' '", b]);
         let sql = match has_gaps {
             true => {
-                format!("TRIM(COALESCE({}, '') || ' ' || COALESCE({}, ''))", given.sql, family.sql)
+                let [a, b] = [&given, &family].map(|it| format!("COALESCE({}, '')", it.sql));
+                format!("TRIM({})", joined([&a, &b]))
             }
-            false => format!("{} || ' ' || {}", given.sql, family.sql),
+            false => joined([&given.sql, &family.sql]),
         };
         let computed = given.zip(&family, sql, |given, family| {
             let parts = [given, family].map(Value::as_text);

@@ -43,13 +43,15 @@ impl App {
         }
     }
 
-    /// Goes from the rows to the chart that suits them, then to the other kind, and back.
+    /// Goes from the rows to the chart that suits them, then to the other kind if that makes
+    /// sense, and back.
     pub(super) fn turn_chart(&mut self) {
         let grid = self.viewer.grid_mut();
         let best = Series::of(grid).map(|series| series.best_shape());
+        let has_axis = Series::of(grid).is_some_and(|series| series.positions().is_some());
         grid.chart = match grid.chart {
             None => best,
-            shape if shape != best => None,
+            shape if shape != best || !has_axis => None,
             Some(Shape::Bars) => Some(Shape::Line),
             Some(Shape::Line) => Some(Shape::Bars),
         };

@@ -238,6 +238,8 @@ impl App {
             }
         } else if self.focus == Pane::Viewer && self.viewer.tab().grid.search().is_some() {
             self.viewer.grid_mut().set_search("");
+        } else if self.viewer.tab().grid.chart.is_some() {
+            self.viewer.grid_mut().chart = None;
         } else if self.zoomed {
             self.zoomed = false;
         } else if self.focus == Pane::Viewer && self.obstacle(Command::Back).is_none() {

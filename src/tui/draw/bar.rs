@@ -69,7 +69,7 @@ fn offers(app: &App) -> Vec<Offer> {
     let asking = [usual(&[Accept, Reject, Pass, Undo, Redo, Alternatives]), vec![preview]].concat();
     let answering: Vec<Offer> = match (question, run) {
         (Some(question), _) if question.lines.len() > 1 => {
-            [asking, vec![(Down, Some("lines")), (RejectLine, None)]].concat()
+            [&asking[..2], &[(RejectLine, None)], &asking[2..], &[(Down, Some("lines"))]].concat()
         }
         (Some(_), _) => asking,
         (None, Some(run)) if run.finished().is_some() => {

@@ -11,7 +11,7 @@ use crate::tui::app::{App, Pane};
 /// The viewer's height, border included: what it keeps whatever is asked, what the question is
 /// shortened to leave it, and what it must have before the sketch is shown too.
 const LEAST_VIEWER: u16 = 4;
-const SMALL_VIEWER: u16 = 6;
+const SMALL_VIEWER: u16 = 7;
 const FAIR_VIEWER: u16 = 8;
 /// A border around one row.
 const LEAST_PANE: u16 = 3;
@@ -51,7 +51,10 @@ pub fn share_out(app: &App, area: Rect) -> (Vec<(Pane, Rect)>, Body) {
 
     let body = question::fitted(app, width, (height - reserved).saturating_sub(SMALL_VIEWER));
     let most = (height - reserved).saturating_sub(LEAST_VIEWER).max(LEAST_PANE);
-    let middle = cells(question::rows_needed(&body, width)).max(least).min(most);
+    // Rows that only another line's reason would fill are not taken from the viewer.
+    let needed = cells(question::rows_needed(&body, width));
+    let over = needed.saturating_sub((height - reserved).saturating_sub(SMALL_VIEWER));
+    let middle = (needed - over.min(cells(body.slack))).max(least).min(most);
     let spare = height.saturating_sub(middle + FAIR_VIEWER).min(height / 3);
     let top = match is_editing {
         true => reserved,

@@ -123,10 +123,10 @@ impl Grid {
 
     /// Sorts by the column under the cursor: upward, downward, and then not at all.
     pub fn turn_sort(&mut self) {
-        let column = self.column;
+        let (column, width) = (self.column, self.headings.len());
         let sort = match self.sort().filter(|sort| sort.column == column) {
-            None => Some(Sort { column, descending: false }),
-            Some(Sort { descending: false, .. }) => Some(Sort { column, descending: true }),
+            None => Some(Sort { column, descending: false, width }),
+            Some(Sort { descending: false, .. }) => Some(Sort { column, descending: true, width }),
             Some(_) => None,
         };
         self.query.iter_mut().for_each(|query| query.sort = sort);

@@ -2,6 +2,7 @@
 
 mod differential;
 mod values;
+mod workbooks;
 
 use std::path::Path;
 use std::sync::{Arc, Mutex};

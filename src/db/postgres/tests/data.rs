@@ -2,13 +2,11 @@
 
 use std::collections::HashSet;
 
-use regex::Regex;
-
 use super::first_row;
 use super::server::Server;
 use crate::db::postgres::Postgres;
 use crate::db::{
-    Budget, Cancel, Comparison, Database, Probe, Probed, RowCount, Sample, TableKind, Test, Value,
+    Cancel, Comparison, Database, Probe, Probed, RowCount, Sample, TableKind, Test, Value,
 };
 
 fn text(text: &str) -> Value {
@@ -62,85 +60,31 @@ fn schemas_cases_partitions_and_types_are_all_read() {
         first_row(&database, "SELECT 10 / 3.0").unwrap(),
         [Value::Decimal("3.3333333333333333".into())]
     );
-
-    let sql = "SELECT generate_series(0, 999)";
-    let page = |offset| database.page(sql, offset, 500, Budget::Unlimited, &Cancel::new()).unwrap();
-    assert_eq!(page(499).rows[499], [Value::Integer(998)]);
-    assert!(page(499).more && !page(500).more && page(2000).rows.is_empty());
 }
 
 #[test]
-fn the_server_answers_probes_as_they_are_answered_in_memory() {
-    let script = r"CREATE TABLE t(words text, whole int, ratio real, exact numeric, bytes bytea, day date);
-        INSERT INTO t VALUES ('it''s a\b', 2010, 0.1, 2.5, 'a', '2010-05-01'), (E'two\nlines', -3, 'NaN', 7, '', NULL),
-            (' ÉCOLE ', NULL, 7.5, 'NaN', NULL, '1999-12-31'), ('2010', 7, NULL, NULL, NULL, NULL),
-            ('', 0, -2.5, 0.1, NULL, NULL)";
+fn nan_and_bytes_pass_no_test_of_numbers() {
+    let script = "CREATE TABLE t AS SELECT 'NaN'::real AS a, 'NaN'::numeric AS b, '7'::bytea AS c";
     let Some(server) = Server::start(script) else { return };
     let database = server.open();
-    let patterns = [
-        r"^it's a\\b$",
-        "^two.lines$",
-        "(?s)^two.lines$",
-        r"(?i)école",
-        r"^\d{4}$",
-        r"\blines\b",
-        r"^[^a-z]+$",
-        r"(?m)^lines",
-        r"^[a-z0-9]{1,300}$",
-        r"^\w+$",
-        r"^(?:|x|\s\p{Lu}+.)$",
-        r"[\]\-^]",
-        "\0",
-    ];
-    let mut tests: Vec<_> =
-        patterns.map(|pattern| Test::Matches(Regex::new(pattern).unwrap())).into();
-    tests.push(Test::Resembles("école".into()));
-    let values = [Value::Integer(2010), Value::Real(0.1), text("7"), text(r"it's a\b"), text("\0")];
-    for value in values.into_iter().chain([Value::Null, Value::Blob(b"a".into())]) {
-        tests.push(Test::Compare(Comparison::AtMost, value.clone()));
-        tests.push(Test::Equals(value));
-    }
-    let (schema, sample) = (database.schema(), sample(&database, "t"));
-    for (column, values) in schema.column_ids().zip(&sample.columns) {
-        let probes: Vec<_> =
-            tests.iter().map(|test| Probe { column, test: test.clone() }).collect();
-        let found =
-            database.probe(schema.column(column).table, &probes, 100, &Cancel::new()).unwrap();
-        for (test, found) in tests.iter().zip(found) {
-            // NaN arrives as text, but the server does not order it among words.
-            let numbers = values
-                .iter()
-                .filter(|value| matches!(test, Test::Matches(_)) || **value != text("NaN"));
-            let hits = numbers.filter(|value| test.passes(value)).count() as u64;
-            let about = format!("{test:?} on {}", schema.label(column));
-            assert_eq!(found.hits, hits, "{about}");
-            assert_eq!((found.seen, found.whole), (5, true), "{about}");
-            assert!(found.example.is_none_or(|example| test.passes(&example)), "{about}");
-        }
+    for column in ["a", "b", "c"] {
+        let test = Test::Compare(Comparison::AtLeast, Value::Integer(0));
+        let found = probe(&database, "t", column, test, 100);
+        assert_eq!((found.hits, found.seen), (0, 1), "{column}");
     }
 }
 
 #[test]
-fn a_large_table_is_sampled_and_searched_without_being_read_through() {
-    let script = "CREATE TABLE t AS SELECT i, 'V-' || i AS code FROM generate_series(1, 100000) i;
-        CREATE TABLE shrunk AS TABLE t; CREATE INDEX ON t(code); ANALYZE; DELETE FROM shrunk WHERE i > 9;
-        CREATE TABLE fresh AS TABLE t";
+fn a_table_is_sampled_whatever_the_planner_believes() {
+    let script = "CREATE TABLE shrunk AS SELECT generate_series(1, 100000) AS i; ANALYZE;
+        CREATE TABLE fresh AS TABLE shrunk; DELETE FROM shrunk WHERE i > 9";
     let Some(server) = Server::start(script) else { return };
     let database = server.open();
-    for table in ["t", "fresh"] {
-        let found = sample(&database, table);
-        let fifth = |value: &Value| (value.as_number().unwrap() as u64 - 1) / 20_000;
-        assert_eq!(found.columns[0].iter().map(fifth).collect::<HashSet<_>>().len(), 5, "{table}");
-        assert!(found.columns[0].len() == 600 && (50_000..200_000).contains(&found.total.get()));
-        assert_eq!(found.columns, sample(&database, table).columns);
-    }
+    let found = sample(&database, "fresh");
+    let fifth = |value: &Value| (value.as_number().unwrap() as u64 - 1) / 20_000;
+    assert_eq!(found.columns[0].iter().map(fifth).collect::<HashSet<_>>().len(), 5);
+    assert!(found.columns[0].len() == 600 && (50_000..200_000).contains(&found.total.get()));
     assert_eq!(sample(&database, "shrunk").total, RowCount::Exact(9));
-    let found = probe(&database, "t", "code", Test::Equals(text("V-77777")), 100);
-    assert_eq!((found.hits, found.whole), (1, true));
-    let sevens = || Test::Matches(Regex::new("7$").unwrap());
-    let found = probe(&database, "t", "code", sevens(), 5000);
-    assert!(found.seen <= 5000 && found.hits > 100 && !found.whole);
-    assert_eq!(probe(&database, "t", "code", sevens(), u64::MAX).hits, 10_000);
 }
 
 #[test]

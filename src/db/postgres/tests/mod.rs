@@ -6,14 +6,13 @@ mod access;
 #[cfg(unix)]
 mod data;
 #[cfg(unix)]
-#[path = "../../../../tests/databases/server.rs"]
-mod server;
-#[cfg(unix)]
 mod sessions;
 mod settings;
 
 use super::Postgres;
 use super::settings::Environment;
+#[cfg(unix)]
+use crate::db::harness::postgresql as server;
 use crate::db::{self, Budget, Cancel, Database, Options};
 
 fn environment(variables: &[(&str, &str)]) -> Environment {

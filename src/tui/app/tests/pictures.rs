@@ -149,7 +149,7 @@ fn a_hole_in_doubt_shows_its_candidates_and_a_digit_takes_one() {
     let mut rig = Rig::new(None);
     rig.write(SKETCH).press("f5").pose(Step::Question(asked.clone()));
     let contrast =
-        "2 rows this way; 1 row by another link: e.g. Idle is the debut of Frost (debut_id).";
+        "This join gives 2 rows. Another would give 1 row (e.g. Idle is the debut of Frost).";
     rig.reply(Reply::Contrast(contrast.into())).picture("judging_candidates");
     rig.press("3").shows("No such candidate");
     asked.note = Some("Nothing likely is left for ??title.".into());

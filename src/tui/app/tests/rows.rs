@@ -56,7 +56,8 @@ fn a_cell_is_copied_exactly_and_a_row_for_a_spreadsheet() {
 fn a_grouped_result_is_drawn_as_bars_or_over_time_as_a_line() {
     let mut rig =
         finished_with("SELECT title, SUM(year - 2005) AS since FROM album GROUP BY title");
-    rig.press("b").picture("rows_as_bars").press("b b").shows("title        since");
+    rig.press("b").picture("rows_as_bars").press("b").shows("title        since");
+    rig.press("b esc").shows("title        since");
     let mut rig = finished_with(
         "SELECT year, SUM(p.id * a.id % 7) + a.id * 40 AS played FROM album a JOIN play p ON p.album_id = a.id GROUP BY year",
     );

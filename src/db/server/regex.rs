@@ -1,31 +1,35 @@
-//! Writes a Rust regex in PostgreSQL's flavour. It goes by way of the parsed form, in which flags
+//! Writes a Rust regex in a server's flavour. It goes by way of the parsed form, in which flags
 //! and named classes have become plain ranges, so that the server cannot read it differently.
 
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, HirKind, Look};
 use regex_syntax::utf8::{Utf8Range, Utf8Sequences};
 
-/// The server's limit on `{m,n}`.
+/// PostgreSQL's limit on `{m,n}`, which is the lowest.
 const MOST_REPEATS: u32 = 255;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Flavour {
+    /// What PCRE, ICU and RE2 share.
+    Perl,
+    /// PostgreSQL's.
+    Posix,
+    /// The same, for the hexadecimal digits of a text in UTF-8. A database in another encoding
+    /// refuses a regex with any letter that it lacks, and even `(?i)k` has one: the Kelvin sign.
+    PosixOnHex,
+}
+
 /// `None` for what the server cannot say: word boundaries, line anchors, long repeats and bytes.
-pub fn translate(pattern: &str) -> Option<String> {
-    let mut written = String::new();
-    write(&regex_syntax::parse(pattern).ok()?, ranges, &mut written)?;
+pub fn translate(pattern: &str, flavour: Flavour) -> Option<String> {
+    let mut written = String::from(if flavour == Flavour::PosixOnHex { "^(?:..)*" } else { "" });
+    write(&regex_syntax::parse(pattern).ok()?, flavour, &mut written)?;
     Some(written)
 }
 
-/// The same, for the hexadecimal digits of a text in UTF-8. A database in another encoding refuses
-/// a regex with any letter that it lacks, and even `(?i)k` has one: the Kelvin sign.
-pub fn translate_to_hex(pattern: &str) -> Option<String> {
-    let mut written = String::from("^(?:..)*");
-    write(&regex_syntax::parse(pattern).ok()?, hex_ranges, &mut written)?;
-    Some(written)
-}
-
-/// Writes a class of characters.
-type Spelling = fn(&ClassUnicode, &mut String);
-
-fn write(hir: &Hir, spell: Spelling, out: &mut String) -> Option<()> {
+fn write(hir: &Hir, flavour: Flavour, out: &mut String) -> Option<()> {
+    let spell = |class: &ClassUnicode, out: &mut String| match flavour {
+        Flavour::PosixOnHex => hex_ranges(class, out),
+        _ => ranges(class, flavour, out),
+    };
     match hir.kind() {
         HirKind::Empty => {}
         HirKind::Literal(bytes) => {
@@ -36,16 +40,17 @@ fn write(hir: &Hir, spell: Spelling, out: &mut String) -> Option<()> {
         HirKind::Class(Class::Unicode(class)) => spell(class, out),
         HirKind::Class(Class::Bytes(class)) => spell(&class.to_unicode_class()?, out),
         HirKind::Look(Look::Start) => out.push('^'),
+        HirKind::Look(Look::End) if flavour == Flavour::Perl => out.push_str(r"\z"),
         HirKind::Look(Look::End) => out.push('$'),
         HirKind::Look(_) => return None,
-        HirKind::Capture(capture) => write(&capture.sub, spell, out)?,
-        HirKind::Concat(parts) => parts.iter().try_for_each(|part| write(part, spell, out))?,
-        HirKind::Alternation(choices) => group(choices, spell, out)?,
+        HirKind::Capture(capture) => write(&capture.sub, flavour, out)?,
+        HirKind::Concat(parts) => parts.iter().try_for_each(|part| write(part, flavour, out))?,
+        HirKind::Alternation(choices) => group(choices, flavour, out)?,
         HirKind::Repetition(repeat) => {
             if repeat.max.unwrap_or(repeat.min) > MOST_REPEATS {
                 return None;
             }
-            group(std::slice::from_ref(&repeat.sub), spell, out)?;
+            group(std::slice::from_ref(&repeat.sub), flavour, out)?;
             let max = repeat.max.map(|max| max.to_string()).unwrap_or_default();
             out.push_str(&format!("{{{},{max}}}", repeat.min));
         }
@@ -53,10 +58,10 @@ fn write(hir: &Hir, spell: Spelling, out: &mut String) -> Option<()> {
     Some(())
 }
 
-fn group(choices: &[Hir], spell: Spelling, out: &mut String) -> Option<()> {
+fn group(choices: &[Hir], flavour: Flavour, out: &mut String) -> Option<()> {
     for (index, choice) in choices.iter().enumerate() {
         out.push_str(if index == 0 { "(?:" } else { "|" });
-        write(choice, spell, out)?;
+        write(choice, flavour, out)?;
     }
     out.push(')');
     Some(())
@@ -64,21 +69,21 @@ fn group(choices: &[Hir], spell: Spelling, out: &mut String) -> Option<()> {
 
 /// A class that runs to the end of Unicode is written as its complement, which is short and can
 /// be spelt in any server encoding.
-fn ranges(class: &ClassUnicode, out: &mut String) {
+fn ranges(class: &ClassUnicode, flavour: Flavour, out: &mut String) {
     let mut class = class.clone();
     let negated = class.ranges().last().is_some_and(|range| range.end() == char::MAX);
     if negated {
         class.negate();
     }
     if class.ranges().is_empty() {
-        return out.push_str(if negated { "." } else { "(?!)" });
+        return out.push_str(if negated { r"(?:.|\s)" } else { "(?!)" });
     }
     out.push_str(if negated { "[^" } else { "[" });
     for range in class.ranges() {
-        letter(range.start(), out);
+        letter(range.start(), flavour, out);
         if range.end() > range.start() {
             out.push('-');
-            letter(range.end(), out);
+            letter(range.end(), flavour, out);
         }
     }
     out.push(']');
@@ -102,10 +107,12 @@ fn hex_ranges(class: &ClassUnicode, out: &mut String) {
     ));
 }
 
-fn letter(letter: char, out: &mut String) {
-    if letter.is_ascii() && !letter.is_ascii_alphanumeric() {
-        out.push_str(&format!(r"\u{:04x}", u32::from(letter)));
-    } else {
-        out.push(letter);
+fn letter(letter: char, flavour: Flavour, out: &mut String) {
+    let code = u32::from(letter);
+    match flavour {
+        _ if letter.is_alphanumeric() => out.push(letter),
+        Flavour::Perl => out.push_str(&format!(r"\x{{{code:x}}}")),
+        _ if letter.is_ascii() => out.push_str(&format!(r"\u{code:04x}")),
+        _ => out.push(letter),
     }
 }

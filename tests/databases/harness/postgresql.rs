@@ -1,8 +1,7 @@
 //! A PostgreSQL server or PgBouncer of a test's own, on loopback, which stops when the test ends.
-//! The connector's unit tests use this too.
 
 use std::io::Write;
-use std::net::{TcpListener, TcpStream};
+use std::net::TcpStream;
 use std::os::unix::fs::{MetadataExt, chown};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
@@ -11,6 +10,8 @@ use std::time::Duration;
 
 use postgres::{Client, NoTls};
 use tempfile::TempDir;
+
+use super::{find, free_port, wait_until};
 
 /// The server refuses to run as root, so under root it runs as nobody.
 const NOBODY: u32 = 65534;
@@ -24,26 +25,6 @@ pub struct Server {
 pub struct Pooler {
     pub url: String,
     process: Child,
-}
-
-/// `None`, with a message that the test harness does not swallow, if the program is not installed.
-fn find(program: &str) -> Option<PathBuf> {
-    let packaged = std::fs::read_dir("/usr/lib/postgresql").into_iter().flatten().flatten();
-    let path = std::env::var_os("PATH").unwrap_or_default();
-    let folders = packaged.map(|version| version.path().join("bin"));
-    let folders = folders.chain(std::env::split_paths(&path)).chain(["/usr/sbin".into()]);
-    let found = folders.map(|folder| folder.join(program)).find(|file| file.is_file());
-    if found.is_none() {
-        let required = std::env::var_os("ICICLE_REQUIRE_POSTGRES").is_some();
-        assert!(!required, "{program} is not installed");
-        let test = std::thread::current().name().unwrap_or_default().to_owned();
-        drop(writeln!(std::io::stderr(), "skipped {test}: {program} is not installed"));
-    }
-    found
-}
-
-fn free_port() -> u16 {
-    TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()
 }
 
 impl Server {
@@ -132,13 +113,7 @@ impl Server {
     pub fn wait_for_sleepers(&self, count: u64) {
         let sql = "SELECT FROM pg_stat_activity WHERE wait_event = 'PgSleep'";
         let mut admin = self.admin();
-        for _ in 0..3000 {
-            if admin.execute(sql, &[]).unwrap() == count {
-                return;
-            }
-            std::thread::sleep(Duration::from_millis(10));
-        }
-        panic!("there were never {count} sleeping sessions");
+        wait_until("so many sleep", || admin.execute(sql, &[]).unwrap() == count);
     }
 }
 

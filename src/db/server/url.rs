@@ -1,19 +1,19 @@
-//! The parts of a server's URL, which may hold a password that is not escaped as it should be.
+//! Splits a server's URL into settings. No message quotes the URL, which may hold a password.
 
 use percent_encoding::percent_decode_str;
 
 /// `scheme://[user[:password]@]place[?query]`, with nothing decoded.
-pub struct Url<'a> {
-    pub scheme: &'a str,
-    pub user: &'a str,
-    pub password: &'a str,
+struct Url<'a> {
+    scheme: &'a str,
+    user: &'a str,
+    password: &'a str,
     /// The hosts and the path.
-    pub place: &'a str,
-    pub query: &'a str,
+    place: &'a str,
+    query: &'a str,
 }
 
 impl<'a> Url<'a> {
-    pub fn split(url: &'a str) -> Self {
+    fn split(url: &'a str) -> Self {
         let (scheme, rest) = url.split_once("://").unwrap_or(("", url));
         let authority = rest.split('/').next().unwrap_or(rest);
         // An @ after `?key=` belongs to that parameter.
@@ -40,6 +40,42 @@ pub fn without_password(url: &str) -> String {
     }
     let (at, query) = (if user.is_empty() { "" } else { "@" }, others.join("&"));
     format!("{scheme}://{user}{at}{place}{}{query}", if query.is_empty() { "" } else { "?" })
+}
+
+/// Reads `scheme://[user[:password]@][host[:port][,…]][/database][?key=value&…]`. The parts that are
+/// there come first, as `user`, `password`, `host`, `port` and `database_key`.
+pub fn parse(url: &str, database_key: &str) -> Result<Vec<(String, String)>, String> {
+    const ESCAPE: &str = "in a password, write / as %2F, @ as %40 and & as %26";
+    let Url { user, password, place, query, .. } = Url::split(url);
+    let (hosts, database) = place.split_once('/').unwrap_or((place, ""));
+    if database.contains('@') {
+        return Err(format!("the URL has an @ after a /; {ESCAPE}"));
+    }
+    let (hosts, ports): (Vec<_>, Vec<_>) = hosts.split(',').map(host_and_port).unzip();
+    let (host, port) = (hosts.join(","), ports.join(","));
+    let mut pairs = vec![("user", user), ("password", password), (database_key, database)];
+    pairs.retain(|(_, value)| !value.is_empty());
+    pairs.extend(
+        [("host", &*host), ("port", &*port)]
+            .into_iter()
+            .filter(|(_, list)| list.contains(|letter| letter != ',')),
+    );
+    for parameter in query.split('&').filter(|parameter| !parameter.is_empty()) {
+        let lacking = || format!("a parameter of the URL lacks an =; {ESCAPE}");
+        pairs.push(parameter.split_once('=').ok_or_else(lacking)?);
+    }
+    let decode = |text| {
+        let decoded = percent_decode_str(text).decode_utf8();
+        decoded.map(String::from).map_err(|_| "the URL's escapes are not UTF-8".to_owned())
+    };
+    pairs.into_iter().map(|(key, value)| Ok((decode(key)?, decode(value)?))).collect()
+}
+
+fn host_and_port(text: &str) -> (&str, &str) {
+    match text.strip_prefix('[').and_then(|rest| rest.split_once(']')) {
+        Some((address, rest)) => (address, rest.strip_prefix(':').unwrap_or(rest)),
+        None => text.split_once(':').unwrap_or((text, "")),
+    }
 }
 
 #[cfg(test)]

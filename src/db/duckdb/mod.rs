@@ -1,0 +1,190 @@
+//! The `Database` trait on DuckDB: its own files, and Parquet, JSON and CSV files read in place.
+//! The library is the user's, and is loaded only when one of these is opened.
+
+mod catalog;
+mod instance;
+mod lake;
+mod library;
+mod query;
+mod survey;
+#[cfg(all(test, unix))]
+mod tests;
+mod views;
+
+use std::collections::HashMap;
+use std::io::Read;
+use std::path::Path;
+
+use self::instance::Instance;
+use self::lake::{Dataset, Format};
+use super::page::Page;
+use super::server::{self, Catalog, Connector};
+use super::sqlite::unreadable;
+use super::{
+    Budget, Cancel, Database, Error, Probe, Probed, Progress, Result, RowSink, Rows, Sample,
+    Schema, TableId, has_extension,
+};
+use crate::dialect::{self, Dialect};
+
+pub(super) struct Duckdb {
+    label: String,
+    identity: String,
+    catalog: Catalog,
+    instance: Instance,
+}
+
+fn is_database(path: &Path) -> bool {
+    let mut start = [0; 12];
+    let is_read = path.is_file()
+        && std::fs::File::open(path).is_ok_and(|mut it| it.read_exact(&mut start).is_ok());
+    has_extension(path, &["duckdb", "ddb"]) || is_read && start.ends_with(b"DUCK")
+}
+
+/// Whether the path has tables for DuckDB. CSV files count only if they are to be read `in_place`.
+pub fn claims(path: &Path, in_place: bool) -> bool {
+    let counts = |dataset: &Dataset| in_place || !dataset.is_delimited();
+    match path.is_dir() {
+        true => lake::list_datasets(path).is_ok_and(|all| all.iter().any(counts)),
+        false => {
+            Format::of(path).is_some_and(|it| in_place || it != Format::Delimited)
+                || is_database(path)
+        }
+    }
+}
+
+impl Duckdb {
+    pub fn open(
+        path: &Path,
+        cancel: &Cancel,
+        progress: &(dyn Fn(Progress) + Sync),
+    ) -> Result<Self> {
+        let whole = std::fs::canonicalize(path).map_err(|error| unreadable(path, &error))?;
+        let label = whole.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let opened = match !path.is_dir() && is_database(path) {
+            true => open_database(&whole, cancel),
+            false => open_files(path, cancel, progress),
+        };
+        let (instance, catalog) = opened.map_err(|error| match error {
+            Error::Sql(cause) if cause.contains("lock") => Error::Source(format!(
+                "another program is writing to {label}; close it there, or open a copy"
+            )),
+            Error::Sql(cause) => Error::Source(format!(
+                "DuckDB cannot read {label}: {}; if the file is sound, use a newer libduckdb",
+                cause.trim_end_matches('.')
+            )),
+            other => other,
+        })?;
+        if catalog.schema.tables.is_empty() {
+            return Err(Error::Source(format!("{label} has no tables")));
+        }
+        Ok(Self { label, identity: format!("duckdb:{}", whole.display()), catalog, instance })
+    }
+}
+
+fn open_database(path: &Path, cancel: &Cancel) -> Result<(Instance, Catalog)> {
+    let instance = Instance::open(Some(&path.to_string_lossy()))?;
+    instance.confine(&[], cancel)?;
+    let catalog = catalog::read(&instance, &HashMap::new(), cancel)?;
+    Ok((instance, catalog))
+}
+
+fn open_files(
+    path: &Path,
+    cancel: &Cancel,
+    progress: &(dyn Fn(Progress) + Sync),
+) -> Result<(Instance, Catalog)> {
+    let datasets = std::path::absolute(path).and_then(|whole| lake::list_datasets(&whole));
+    let (datasets, instance) =
+        (datasets.map_err(|it| unreadable(path, &it))?, Instance::open(None)?);
+    let (mut views, mut notes, mut refusal) = (HashMap::new(), Vec::new(), None);
+    if datasets.iter().any(Dataset::is_delimited) {
+        let rules =
+            "DuckDB judges a CSV file by its first rows, without the import's checks and options.";
+        notes.push(rules.to_owned());
+    }
+    for (done, dataset @ Dataset { name, .. }) in datasets.iter().enumerate() {
+        let share = Some(done as f64 / datasets.len() as f64);
+        progress(Progress { doing: format!("Opening {name}"), share });
+        match views::create(dataset, &instance, cancel) {
+            Ok(viewed) => {
+                notes.extend(viewed.notes.iter().map(|note| format!("{name}: {note}.")));
+                views.insert(name.clone(), viewed);
+            }
+            Err(Error::Sql(cause)) => {
+                notes.push(format!("{name} was skipped: {}.", cause.trim_end_matches('.')));
+                refusal.get_or_insert(format!("{name} cannot be read: {cause}"));
+            }
+            Err(error) => return Err(error),
+        }
+    }
+    if let Some(refusal) = refusal.filter(|_| views.is_empty()) {
+        return Err(Error::Source(refusal));
+    }
+    instance.confine(&datasets.iter().flat_map(Dataset::paths).collect::<Vec<_>>(), cancel)?;
+    let mut catalog = catalog::read(&instance, &views, cancel)?;
+    catalog.schema.notes.extend(notes);
+    Ok((instance, catalog))
+}
+
+impl Database for Duckdb {
+    fn label(&self) -> String {
+        self.label.clone()
+    }
+
+    fn identity(&self) -> String {
+        self.identity.clone()
+    }
+
+    fn dialect(&self) -> &'static dyn Dialect {
+        &dialect::Duckdb
+    }
+
+    fn schema(&self) -> &Schema {
+        &self.catalog.schema
+    }
+
+    fn check(&self, sql: &str) -> Result<()> {
+        query::describe(&self.instance, sql, &Cancel::new()).map(drop)
+    }
+
+    fn stream(
+        &self,
+        sql: &str,
+        budget: Budget,
+        cancel: &Cancel,
+        sink: &mut dyn RowSink,
+    ) -> Result<()> {
+        query::stream(&self.instance, sql, None, budget, cancel, sink)
+    }
+
+    fn page(
+        &self,
+        sql: &str,
+        offset: u64,
+        limit: usize,
+        budget: Budget,
+        cancel: &Cancel,
+    ) -> Result<Rows> {
+        let mut page = Page::new(offset, limit);
+        query::stream(&self.instance, sql, Some(page.rows_needed()), budget, cancel, &mut page)?;
+        Ok(page.rows)
+    }
+
+    fn sample(&self, table: TableId, rows: usize, cancel: &Cancel) -> Result<Sample> {
+        server::sample(self, table, rows, cancel)
+    }
+
+    fn probe(
+        &self,
+        table: TableId,
+        probes: &[Probe],
+        max_rows: u64,
+        cancel: &Cancel,
+    ) -> Result<Vec<Probed>> {
+        server::probe(self, table, probes, max_rows, cancel)
+    }
+
+    fn as_server(&self) -> Option<&dyn Connector> {
+        Some(self)
+    }
+}
