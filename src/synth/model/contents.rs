@@ -127,7 +127,7 @@ impl Clue {
                     // People round a bound outward, so the far end of the values lies near it.
                     let filled =
                         (most - if low >= 0.0 { low } else { least }) / (high - low).max(1e-9);
-                    tally.add(HINT_TIGHT, share * (filled * 5.0).clamp(0.002, 1.0).ln());
+                    tally.add(HINT_TIGHT, share * (filled * 5.0).clamp(0.02, 1.0).ln());
                 }
             }
             Want::Around(value) => {

@@ -55,6 +55,6 @@ pub fn signals(terms: &Terms, hole: HoleId, term: TermId, tally: &mut Tally) {
         let examples: Vec<String> =
             common.map(|(value, _)| super::contents::quoted(value)).collect();
         let is_telling = !examples.is_empty() && expression.kind != TermKind::Test;
-        is_telling.then(|| format!("such as {}", examples.join(", ")))
+        is_telling.then(|| format!("values like {}", examples.join(", ")))
     });
 }

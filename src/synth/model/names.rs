@@ -221,7 +221,13 @@ impl Name {
                 Some("its comment matches".to_owned())
             }
             (own, table) if own.max(table) < 0.2 => None,
+            (own, table) if own >= table && own <= SYNONYM && self.covers(words) <= SYNONYM => {
+                Some("the names are close in meaning".to_owned())
+            }
             (own, table) if own >= table => Some("the names match".to_owned()),
+            (_, table) if table <= SYNONYM && self.words.len() == 1 => {
+                Some("the table's name is close in meaning".to_owned())
+            }
             _ => Some("the table's name matches".to_owned()),
         });
         let own = || words.iter().filter(|word| !table.contains(word));

@@ -287,7 +287,8 @@ fn done(app: &App, run: &Run, finished: &Finished, room: usize, side: usize) -> 
     }
     lines.extend(code(&finished.sql, &finished.marks, app.engine.catalog().dialect, look, room));
     let offers = if run.fix().is_some() { &[][..] } else { &run.review.offers };
-    let lead = Line::from(vec![Span::styled(look.key(Command::Fix), theme.accent), " ".into()]);
+    let key = Span::styled(format!("[{}] ", look.key(Command::Fix)), theme.accent);
+    let lead = Line::from(vec!["Optional: ".into(), key]);
     let (changes, spellings): (Vec<_>, Vec<_>) =
         offers.iter().partition(|it| matches!(it.claims[..], [Claim::Change { .. }]));
     for offer in changes {

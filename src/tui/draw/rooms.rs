@@ -11,7 +11,7 @@ use crate::tui::app::{App, Pane};
 /// The viewer's height, border included: what it keeps whatever is asked, what the question is
 /// shortened to leave it, and what it must have before the sketch is shown too.
 const LEAST_VIEWER: u16 = 4;
-const SMALL_VIEWER: u16 = 7;
+const SMALL_VIEWER: u16 = 6;
 const FAIR_VIEWER: u16 = 8;
 /// A border around one row.
 const LEAST_PANE: u16 = 3;
