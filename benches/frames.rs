@@ -93,9 +93,14 @@ fn answering(home: &Path) -> Vec<Duration> {
     let sketch = "SELECT ??, ??, ?? WHERE ?? = 2010";
     let mut pty = Pty::run(&[ICICLE, "--sketch", sketch], home, SIZE);
     pty.shows("Question 1 ");
-    let times = (2..=40).map(|next| {
+    // A check of an earlier answer keeps its number, so the words tell one question from the next.
+    let asked = |screen: &vt100::Screen| -> String {
+        screen.contents().lines().filter_map(|line| line.split('┃').nth(1)).collect()
+    };
+    let times = (2..=40).map(|_| {
         rest(&mut pty, Duration::from_millis(400));
-        time(&mut pty, "n", |screen| screen.contents().contains(&format!("Question {next} ")))
+        let before = asked(pty.emulator.screen());
+        time(&mut pty, "n", |screen| asked(screen) != before)
     });
     times.collect()
 }

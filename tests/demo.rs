@@ -96,3 +96,10 @@ fn every_key_holds_and_no_table_is_empty() {
     assert_eq!((tables.len(), keys, count("pragma_foreign_key_check")), (18, 20, 0));
     assert!(tables.iter().all(|table| count(table) > 0));
 }
+
+#[test]
+fn a_sketch_with_many_unnamed_holes_still_gets_a_question() {
+    let engine = Engine::open(&Source::Demo, Settings::default(), &Cancel::new()).unwrap();
+    let mut session = engine.start(&format!("SELECT {}", ["??"; 24].join(", "))).unwrap();
+    assert!(matches!(session.step(&Cancel::new()).unwrap(), Step::Question(_)));
+}

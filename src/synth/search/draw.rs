@@ -17,6 +17,8 @@ use crate::synth::query::{Fill, Tree, filled};
 const TREES_EACH: usize = 2;
 const VISITS_EACH: usize = 60;
 const PASSES: usize = 24;
+/// The trees that are filled greedily if no pass finds a completion.
+const DIVES: usize = 20;
 /// The choices kept in memory for all the trees together, which matters when tables are very wide.
 const MOST_CHOICES: usize = 300_000;
 
@@ -95,13 +97,19 @@ impl<'a> Drawer<'a> {
             threshold = (found - resolution).clamp(threshold - 8.0, threshold - 2.0);
             self.lay_out(most, |_| threshold - 2.0);
         }
+        // With many holes, every walk may run out of weight or of visits before its end.
+        if drawn.is_empty() {
+            let mut pass = self.blank_pass(0);
+            self.laid_out.iter().take(DIVES).for_each(|options| pass.dive(options));
+            drawn = pass.drawn;
+        }
         self.without_twins(drawn)
     }
 
-    fn pass(&self, threshold: f64, visits_left: usize) -> Pass<'_> {
+    fn blank_pass(&self, visits_left: usize) -> Pass<'_> {
         let holes = self.scope.domains.len();
         let roulettes = vec![Roulette::new(self.scope.model.world.settings.seed); holes + 1];
-        let mut pass = Pass {
+        Pass {
             scope: self.scope,
             roulettes,
             picked: Vec::new(),
@@ -109,7 +117,11 @@ impl<'a> Drawer<'a> {
             drawn: Vec::new(),
             weight: 0.0,
             visits_left,
-        };
+        }
+    }
+
+    fn pass(&self, threshold: f64, visits_left: usize) -> Pass<'_> {
+        let (mut pass, holes) = (self.blank_pass(visits_left), self.scope.domains.len());
         for options in &self.laid_out {
             let weight = (options.total - threshold).min(600.0).exp();
             if let Some(boost) = pass.roulettes[holes].spin(weight) {
@@ -169,10 +181,7 @@ impl Pass<'_> {
             let Some(visits_left) = self.visits_left.checked_sub(1) else { return };
             self.visits_left = visits_left;
             self.picked.push(at);
-            let met = |(domain, meets): &(usize, Vec<bool>)| {
-                self.picked.get(*domain).is_some_and(|&picked| meets[picked])
-            };
-            if !options.forbidden.iter().any(|rule| rule.iter().all(met)) {
+            if self.is_allowed(options) {
                 let seated = self.seats.len();
                 let weight = weight * lifted * self.seat(shape, depth, choice).exp();
                 self.descend(options, shape, weight, leaves, boost * lifted);
@@ -180,6 +189,40 @@ impl Pass<'_> {
             }
             self.picked.pop();
         }
+    }
+
+    /// Whether no refusal forbids the choices picked so far.
+    fn is_allowed(&self, options: &Options) -> bool {
+        let met = |(domain, meets): &(usize, Vec<bool>)| {
+            self.picked.get(*domain).is_some_and(|&picked| meets[picked])
+        };
+        !options.forbidden.iter().any(|rule| rule.iter().all(met))
+    }
+
+    /// Fills each hole in turn with the choice that does best beside the earlier ones.
+    fn dive(&mut self, options: &Options) {
+        let (shape, mut leaves) = (Shape::new(&options.tree, self.scope.model.graph()), 0);
+        (self.picked, self.seats) = Default::default();
+        for (depth, choices) in options.choices.iter().enumerate() {
+            let mut best = (0.0, None);
+            for (at, choice) in choices.iter().enumerate() {
+                let seated = self.seats.len();
+                self.picked.push(at);
+                let weight = choice.weight
+                    * options.rest[depth + 1][leaves | choice.leaf]
+                    * self.seat(&shape, depth, choice).exp();
+                if weight > best.0 && self.is_allowed(options) {
+                    best = (weight, Some(at));
+                }
+                self.picked.pop();
+                self.seats.truncate(seated);
+            }
+            let Some(at) = best.1 else { return };
+            self.picked.push(at);
+            self.seat(&shape, depth, &choices[at]);
+            leaves |= choices[at].leaf;
+        }
+        self.emit(options, &shape, 1.0);
     }
 
     fn fills(&self, options: &Options) -> impl Iterator<Item = (HoleId, Option<Fill>)> {

@@ -70,7 +70,9 @@ pub fn explore(model: &Model, ledger: &Ledger, cancel: &Cancel) -> db::Result<(P
         }
         outcome =
             (combine(model, ledger, &scopes, &lists, scaled(LISTED) << width, cancel)?, space);
-        if !outcome.0.completions.is_empty() && (clear_of_floor || width > 0) {
+        // The floor leaves out what holes cost each other, so with many of them nothing clears it.
+        let is_enough = clear_of_floor || width > 0 || holes > 2 * USUAL_HOLES;
+        if !outcome.0.completions.is_empty() && is_enough {
             break;
         }
     }

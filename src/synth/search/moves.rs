@@ -88,12 +88,15 @@ impl Estimator<'_> {
         }
         let was_alone = f64::from(tree.len() == 1 && !model.has_neighbour(scope.source));
         let base = prior - model.weights.of(ALONE) * was_alone + leaf_costs.iter().sum::<f64>();
+        // Many keys lead to each table.
+        let mut sums = vec![None; goals.by_table.len()];
         for node in (0..tree.len()).filter(|&node| joined[node]) {
             self.joins_from(tree, node, |keys, table, extra| {
                 let best =
                     reached.iter().zip(&goals.by_table[table]).map(|(old, new)| old.max(*new));
+                let best: f64 = *sums[table.0].get_or_insert_with(|| best.sum());
                 let of_keys: f64 = keys.iter().flatten().map(|&key| model.key_scores[key]).sum();
-                let estimate = base - leaf_costs[node] + extra + best.sum::<f64>() + of_keys;
+                let estimate = base - leaf_costs[node] + extra + best + of_keys;
                 let mut repeat = 0.0;
                 for onto in tree.nodes_of(table) {
                     repeat = model.weights.of(REPEAT);

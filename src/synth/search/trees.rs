@@ -80,7 +80,8 @@ impl Search<'_> {
             }
             // The same tree is reached in several orders, so more moves are kept than the beam holds.
             let mut moves = Shortlist::new(bounds.beam * 3, best - bounds.margin);
-            for (at, tree) in beam.iter().enumerate() {
+            let can_grow = |tree: &Tree| tree.len() < most || !tree.is_connected();
+            for (at, tree) in beam.iter().enumerate().filter(|(_, tree)| can_grow(tree)) {
                 let has_room = |table| tree.len() < most && tree.uses(table) < MOST_USES;
                 self.estimator.moves(tree, priors[at], &goals, |step| {
                     if step.estimate > moves.bar && (step.onto.is_some() || has_room(step.table)) {
