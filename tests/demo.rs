@@ -103,3 +103,10 @@ fn a_sketch_with_many_unnamed_holes_still_gets_a_question() {
     let mut session = engine.start(&format!("SELECT {}", ["??"; 24].join(", "))).unwrap();
     assert!(matches!(session.step(&Cancel::new()).unwrap(), Step::Question(_)));
 }
+
+#[test]
+fn the_first_example_takes_one_yes_as_the_tutorial_says() {
+    let engine = Engine::open(&Source::Demo, Settings::default(), &Cancel::new()).unwrap();
+    let first = &examples()[0];
+    assert!(first.reached(&engine, &mut engine.start(&first.sketch).unwrap(), 1));
+}

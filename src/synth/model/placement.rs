@@ -4,6 +4,7 @@ use super::Model;
 use super::signal::{Group, Signal, Tally, signals};
 use super::ties::JOIN_WITHIN;
 use crate::db::{ColumnId, TableId};
+use crate::profile::Kind;
 use crate::sketch::{HoleId, SourceId};
 use crate::synth::query::{Edge, Fill, Place, Tree, filled};
 use crate::synth::terms::TermId;
@@ -56,6 +57,8 @@ signals! { Placement:
     AFTER_LABEL = 0.8;
     /// An aggregated column has only one value for each value of a grouped or sought one.
     AGGREGATE_OF_ONE = -1.5;
+    /// A part of a date tells when the summed rows happened, as the year of a sale does.
+    DATES_THE_SUM = 3.5;
 }
 
 /// A tree, with how its rows multiply.
@@ -261,6 +264,14 @@ impl Model {
                 && shape.determines[by.place.node][aggregated.place.node]
         };
         tally.flag(AGGREGATE_OF_ONE, fixes(first, second) || fixes(second, first));
+        let dates = |when: &Seat, summed: &Seat| {
+            when.is_made
+                && self.roles[summed.hole].summed
+                && !self.roles[when.hole].aggregated
+                && self.world.profile.summary(when.column).kind == Kind::Date
+                && shape.determines[summed.place.node][when.place.node]
+        };
+        tally.flag(DATES_THE_SUM, dates(first, second) || dates(second, first));
     }
 
     /// All that a source's fills say in its tree, beyond their single terms.
