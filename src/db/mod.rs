@@ -61,6 +61,13 @@ pub enum Error {
     Sql(String),
 }
 
+impl Error {
+    /// Only this statement failed, refused or over its budget, so work can go on without it.
+    fn is_statements_own(&self) -> bool {
+        matches!(self, Self::Sql(_) | Self::OverBudget)
+    }
+}
+
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// The outcome of each of several reads, of which some may be refused or over their budgets.
@@ -68,17 +75,17 @@ pub type Each<T> = Result<Vec<Result<T>>>;
 
 /// Fails as a whole at a fault that is not one statement's own.
 fn each<T>(outcomes: impl IntoIterator<Item = Result<T>>) -> Each<T> {
-    let sorted = |outcome| match outcome {
-        Ok(_) | Err(Error::Sql(_) | Error::OverBudget) => Ok(outcome),
-        Err(error) => Err(error),
+    let sorted = |outcome: Result<T>| match outcome {
+        Err(error) if !error.is_statements_own() => Err(error),
+        outcome => Ok(outcome),
     };
     outcomes.into_iter().map(sorted).collect()
 }
 
-/// None if only this statement failed, refused or over its budget, so that work can go on without it.
+/// None if the fault is the statement's own.
 pub(crate) fn if_readable<T>(outcome: Result<T>) -> Result<Option<T>> {
     match outcome {
-        Err(Error::Sql(_) | Error::OverBudget) => Ok(None),
+        Err(error) if error.is_statements_own() => Ok(None),
         outcome => outcome.map(Some),
     }
 }

@@ -15,7 +15,7 @@ use super::library;
 use crate::db::server::Row;
 use crate::db::sqlite::private_folder;
 use crate::db::{Cancel, Error, Result};
-use crate::dialect::enclose;
+use crate::dialect::{Dialect, Duckdb};
 
 pub struct Instance {
     database: Mutex<ManagedDatabase>,
@@ -25,7 +25,7 @@ pub struct Instance {
 
 /// A list of texts, as SQL.
 pub fn list<'a>(texts: impl IntoIterator<Item = &'a String>) -> String {
-    format!("[{}]", texts.into_iter().map(|it| enclose(it, '\'')).collect::<Vec<_>>().join(", "))
+    format!("[{}]", texts.into_iter().map(|it| Duckdb.text(it)).collect::<Vec<_>>().join(", "))
 }
 
 impl Instance {

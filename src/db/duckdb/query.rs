@@ -8,7 +8,7 @@ use super::catalog::class;
 use super::instance::{Instance, as_text};
 use crate::db::server::{Class, text, time_for};
 use crate::db::{Budget, Cancel, Error, Result, RowSink};
-use crate::dialect::enclose;
+use crate::dialect::{Dialect, Duckdb};
 
 /// Functions that change something, or that run SQL which this cannot see. They are looked for even
 /// in strings and comments, so that no way of quoting can hide one.
@@ -26,7 +26,7 @@ pub fn describe(
     if let Some(found) = REFUSED.captures(sql) {
         return Err(Error::Sql(format!("Icicle only reads, and {} may do more", &found[1])));
     }
-    let table = format!("query({})", enclose(sql, '\''));
+    let table = format!("query({})", Duckdb.text(sql));
     let described = instance.ask(&format!("DESCRIBE FROM {table}"), None, cancel)?;
     let mut columns: Vec<_> =
         described.iter().map(|it| (text(it, 0).to_owned(), class(text(it, 1)))).collect();

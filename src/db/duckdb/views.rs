@@ -9,7 +9,7 @@ use super::lake::{Dataset, Format};
 use crate::db::server::{POOL, Row, count, field, text};
 use crate::db::sqlite::{private_folder, unreadable};
 use crate::db::{Cancel, Error, Result};
-use crate::dialect::enclose;
+use crate::dialect::{Dialect, Duckdb, enclose};
 
 /// The runs of lines that are copied from a CSV file for its sample, and the most bytes in each.
 const RUNS: u64 = 64;
@@ -60,7 +60,7 @@ pub fn create(dataset: &Dataset, instance: &Instance, cancel: &Cancel) -> Result
 }
 
 fn literal(text: &str) -> String {
-    enclose(text, '\'')
+    Duckdb.text(text)
 }
 
 /// The `columns` of a reader, from rows that start with a name and a type.

@@ -48,14 +48,8 @@ impl Mysql {
         let (label, identity) = (settings.label(), settings.identity());
         let read = Pool::open(&settings, options.timeout(), cancel)
             .and_then(|pool| Ok((catalog::read(&pool, &settings.databases, cancel)?, pool)));
-        let (mut catalog, pool) = read.map_err(|error| match error {
-            Error::Disconnected(message) => Error::Source(message),
-            Error::Sql(message) => Error::Source(format!(
-                "cannot list the tables of {label}: {message}; check that it is MySQL 8 or \
-                 MariaDB 10.5 or later"
-            )),
-            other => other,
-        })?;
+        let check = "that it is MySQL 8 or MariaDB 10.5 or later";
+        let (mut catalog, pool) = read.map_err(|error| server::unopened(error, &label, check))?;
         if catalog.schema.tables.is_empty() {
             return Err(Error::Source(format!("{label} has no tables that this user may read")));
         }

@@ -105,7 +105,7 @@ impl Pool {
             let outcome = self.gather(&batch.join("; "), cancel, &mut answers);
             all.extend(answers.chunks_exact_mut(2).map(|pair| Ok(std::mem::take(&mut pair[0]))));
             match outcome {
-                Err(error @ (Error::Sql(_) | Error::OverBudget)) => all.push(Err(error)),
+                Err(error) if error.is_statements_own() => all.push(Err(error)),
                 outcome => outcome?,
             }
         }

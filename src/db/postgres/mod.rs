@@ -52,14 +52,9 @@ impl Postgres {
         let settings = Settings::read(url, environment)?;
         let (label, identity) = (settings.label(), settings.identity());
         let pool = Pool::new(settings, options.timeout())?;
-        let (mut catalog, extras) = catalog::read(&pool, cancel).map_err(|error| match error {
-            Error::Disconnected(message) => Error::Source(message),
-            Error::Sql(message) => Error::Source(format!(
-                "cannot list the tables of {label}: {message}; check the settings, and that it is \
-                 PostgreSQL 13 or later"
-            )),
-            other => other,
-        })?;
+        let check = "the settings, and that it is PostgreSQL 13 or later";
+        let (mut catalog, extras) =
+            catalog::read(&pool, cancel).map_err(|error| server::unopened(error, &label, check))?;
         if catalog.schema.tables.is_empty() {
             return Err(Error::Source(format!("{label} has no tables that this role may read")));
         }
@@ -108,8 +103,7 @@ impl Database for Postgres {
         cancel: &Cancel,
     ) -> Result<Rows> {
         let mut page = Page::new(0, limit);
-        // One row past the page tells whether there are more.
-        let rows = offset..offset.saturating_add(limit as u64).saturating_add(1);
+        let rows = offset..offset.saturating_add(page.rows_needed());
         query::stream(self, sql, rows, budget, cancel, &mut page)?;
         Ok(page.rows)
     }

@@ -19,7 +19,7 @@ pub use idle::Idle;
 pub use rounds::{Statement, probe, probe_all, read_heads, sample, sample_all};
 pub use survey::POOL;
 
-use super::{Budget, Cancel, ColumnId, Database, Each, Schema};
+use super::{Budget, Cancel, ColumnId, Database, Each, Error, Schema};
 
 /// What a budget of rows comes to in time: a start that covers planning, and a share for each.
 const TIME_TO_START: Duration = Duration::from_millis(500);
@@ -87,6 +87,17 @@ pub struct Storage {
     pub partitions: Vec<Storage>,
     /// The column in whose order the rows are kept, if that is known.
     pub order: Option<ColumnId>,
+}
+
+/// A fault in reading the catalog, as one of the source. `check` says what the user should check.
+pub fn unopened(error: Error, label: &str, check: &str) -> Error {
+    match error {
+        Error::Disconnected(message) => Error::Source(message),
+        Error::Sql(message) => {
+            Error::Source(format!("cannot list the tables of {label}: {message}; check {check}"))
+        }
+        other => other,
+    }
 }
 
 pub fn time_for(budget: Budget) -> Option<Duration> {
