@@ -65,7 +65,7 @@ impl Duckdb {
             false => open_files(path, cancel, progress),
         };
         let (instance, catalog) = opened.map_err(|error| match error {
-            Error::Sql(cause) if cause.contains("lock") => Error::Source(format!(
+            Error::Sql(cause) if cause.contains("set lock on file") => Error::Source(format!(
                 "another program is writing to {label}; close it there, or open a copy"
             )),
             Error::Sql(cause) => Error::Source(format!(
