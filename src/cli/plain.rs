@@ -16,6 +16,7 @@ const HELP: &str = "  y        all of it is right
   n        something in it is wrong
   n 2      line 2 is wrong
   d        I don't know: ask something else, and rule nothing out
+  a        ask about all of the likeliest query at once
   1, 2, 3  take that candidate, where some are shown; 0 is none of them
   o 2      other choices for line 2; a hole's name works too; then type to search them,
            or write an expression such as price * quantity
@@ -130,6 +131,9 @@ impl Dialogue<'_> {
             ("y" | "yes", "") => self.session.answer(true),
             ("n" | "no", "") => self.session.answer(false),
             ("d" | "don" | "dont", "" | "know" | "'t know") => self.session.pass(),
+            ("a" | "all", "") => {
+                session::work(&mut self.session, "Searching", Session::ask_whole).map(|()| true)?
+            }
             ("", "0") => or_say(self.session.reject_candidates(), HELP),
             ("", _) => {
                 let doubt = question.doubt.as_ref();

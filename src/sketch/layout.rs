@@ -63,9 +63,22 @@ impl Layout {
             Line { sql, width, margin, depth }.split(start..end, 0, gaps, &mut breaks);
             start = end + 1;
         }
+        Self::respaced(sql, breaks.into_iter().map(|(gap, indent)| (gap, format!("\n{indent}"))))
+    }
+
+    /// Joins the lines, but for those that end in a comment.
+    pub fn joined(sql: &str, dialect: &dyn Dialect) -> Self {
+        let tokens = lexer::tokens(sql, dialect.rules());
+        let pairs = tokens.windows(2).filter(|pair| pair[0].kind != Kind::Comment);
+        let gaps = pairs.map(|pair| pair[0].span.end..pair[1].span.start);
+        let gaps = gaps.filter(|gap| sql.get(gap.clone()).is_some_and(|it| it.contains('\n')));
+        Self::respaced(sql, gaps.map(|gap| (gap, " ".into())))
+    }
+
+    fn respaced(sql: &str, spaces: impl Iterator<Item = (Span, String)>) -> Self {
         let (mut text, mut moves, mut copied) = (String::new(), Vec::new(), 0);
-        for (gap, indent) in breaks {
-            text.extend([&sql[copied..gap.start], "\n", &indent]);
+        for (gap, space) in spaces {
+            text.extend([&sql[copied..gap.start], &space]);
             moves.push((gap.end, text.len()));
             copied = gap.end;
         }

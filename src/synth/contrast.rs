@@ -16,7 +16,7 @@ use crate::text::grouped;
 const COMPETES: f64 = 0.02;
 
 impl State {
-    /// As in "This join gives 84 rows. Another would give 1 row (e.g. Berlin is the capital of…)".
+    /// As in "This join gives 84 rows. One by Country.Capital would give 1 row (e.g. …)".
     pub fn contrast(&self, cancel: &Cancel) -> db::Result<Option<String>> {
         let Some((own, rival)) = self.ways() else { return Ok(None) };
         let details = self.asked.iter().filter(|it| matches!(it, Assertion::Detail(_))).cloned();
@@ -52,8 +52,12 @@ impl State {
             edges.all(|edge| edge.keys != *keys && edge.flipped().keys != *keys)
         };
         let edges = rival.trees.iter().flat_map(|tree| &tree.edges).map(|edge| edge.keys);
-        let how = edges.filter(is_new).find_map(|keys| meaning(&self.model.world, keys));
-        Ok(how.map(|how| format!("This join gives {this}. Another would give {that} ({how}).")))
+        let (world, graph) = (&self.model.world, self.model.graph());
+        Ok(edges.filter(is_new).find_map(|keys| {
+            let key = graph.key(keys.into_iter().flatten().next()?);
+            let (column, how) = (world.schema().label(key.child[0]), meaning(world, keys)?);
+            Some(format!("This join gives {this}. One by {column} would give {that} ({how})."))
+        }))
     }
 
     /// The likeliest query after a yes, and the likeliest with the same terms after a no.

@@ -142,6 +142,11 @@ impl Session {
         self.record(self.reply(false).map(|no| Answer { certainty: Certainty::Unsure, ..no }))
     }
 
+    /// Puts all of the likeliest query in place of the current question.
+    pub(crate) fn ask_whole(&mut self, cancel: &Cancel) -> Result<(), Error> {
+        self.solver.ask_whole(&self.answers, cancel)
+    }
+
     /// Rejects one line of the current question and says nothing of the others.
     pub fn reject_line(&mut self, line: usize) -> bool {
         let Some(state) = self.asking() else { return false };

@@ -255,4 +255,13 @@ impl Solver {
         self.states.truncate(REMEMBERED);
         Ok(state)
     }
+
+    /// Has these answers lead to a question about all of the likeliest query.
+    pub fn ask_whole(&mut self, answers: &[Answer], cancel: &Cancel) -> Result<(), Error> {
+        let known = self.state(answers, cancel)?;
+        let ledger = Ledger { wants_whole: true, ..known.ledger.clone() };
+        let state = State::new(known.model.clone(), ledger, answers, self.memory.clone(), cancel)?;
+        self.states[0].1 = Arc::new(state);
+        Ok(())
+    }
 }

@@ -78,6 +78,7 @@ commands! {
         Accept "accept" "yes" "Yes: every line of the question is right",
         Reject "reject" "no" "No: something in the question is wrong",
         Pass "pass" "don't know" "I don't know: ask something else, and rule nothing out",
+        AskWhole "ask_whole" "all at once" "Ask about all of the likeliest query, if its rows look right",
         Candidate "candidate" "pick" "Take that candidate for the hole in doubt",
         NoCandidate "no_candidate" "none of these" "Reject all the candidates that are shown",
         RejectLine "reject_line" "not this line" "Reject only the selected line",

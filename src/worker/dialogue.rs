@@ -18,6 +18,7 @@ pub enum Act {
     },
     Answer(bool),
     Pass,
+    AskWhole,
     RejectCandidates,
     RejectLine(Box<Claim>),
     Choose(Box<Alternative>),
@@ -107,6 +108,7 @@ impl Dialogue {
             Act::GoBack(left) => while session.answers().len() > left && session.undo() {},
             Act::Answer(yes) => _ = session.answer(yes),
             Act::Pass => _ = session.pass(),
+            Act::AskWhole => session.ask_whole(cancel)?,
             Act::RejectCandidates => _ = session.reject_candidates(),
             Act::RejectLine(claim) => {
                 let line = self.asked.iter().position(|asked| *asked == *claim);

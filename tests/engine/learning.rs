@@ -39,7 +39,7 @@ fn a_view_teaches_without_being_used() {
     let fixture = Fixture::new(&format!("{LEDGER} CREATE VIEW v AS {TAKINGS};"), Strategy::Default);
     let sketch = "SELECT ??takings WHERE ??st = 'R'";
     assert_eq!(fixture.best_rows(sketch), ["6"]);
-    assert!(reasons(&fixture, sketch).contains("in the view v"));
+    assert!(reasons(&fixture, sketch).contains("in the view “v”"));
 }
 
 #[test]

@@ -113,7 +113,7 @@ fn a_join_that_drops_most_of_the_selected_rows() {
     let warning = session.review(&Cancel::new()).unwrap().warnings.remove(0);
     assert_eq!(
         warning.message,
-        "A plain join drops 3 rows of customer with no purchase; the result goes from 1 row to 4."
+        "As it stands the join leaves out 3 rows of customer with no purchase; the result goes from 1 row to 4."
     );
     assert!(session.choose(&warning.cure.unwrap()));
     assert_eq!(fixture.rows(&settle(&mut session, &[])), ["Bo|sent", "Cy|-", "Di|-", "Ed|-"]);

@@ -88,7 +88,10 @@ fn where_two_joins_compete_the_difference_in_rows_is_shown() {
         .execute_batch(script)
         .unwrap();
     let said = shop.solve(&["SELECT ??item WHERE ??city = 'Lisbon'"], "").stderr;
-    assert_has(&said, "This join gives 1 row. Another would give 3 rows (e.g. Bo");
+    assert_has(
+        &said,
+        "This join gives 1 row. One by purchase.receiver_id would give 3 rows (e.g. Bo",
+    );
 }
 
 #[test]

@@ -14,13 +14,15 @@ pub struct Ledger {
     pub unsure_details: Vec<Detail>,
     /// Refusals since the last yes.
     pub streak: usize,
+    /// The user wants to be asked about the likeliest query whole.
+    pub wants_whole: bool,
 }
 
 impl Ledger {
     pub fn replay(context: &Context, answers: &[Answer]) -> (Self, Sorted) {
         let accepted = Refinement::new(&context.sketch, context.graph());
-        let (refused, set_aside, unsure_details, streak) = Default::default();
-        let mut ledger = Self { accepted, refused, set_aside, unsure_details, streak };
+        let (refused, set_aside, unsure_details, streak, wants_whole) = Default::default();
+        let mut ledger = Self { accepted, refused, set_aside, unsure_details, streak, wants_whole };
         let mut sorted = Sorted::default();
         for answer in answers {
             let mut next = ledger.accepted.clone();

@@ -120,6 +120,7 @@ impl Chooser<'_> {
         let size =
             if has(|it| matches!(it, Item::Complete(_) | Item::More(_))) { SIZE } else { 0.0 };
         let subject = match has(|it| matches!(it, Item::Edge(..))) {
+            _ if draft.has_bare_table() => self.costs.only_tables,
             _ if has(|it| matches!(it, Item::Fill(_))) => 0.0,
             true => ONLY_JOINS,
             false => self.costs.only_tables,

@@ -63,6 +63,25 @@ impl<'a> Draft<'a> {
         uses.filter(|&node| self.is_claimed(source, node)).count()
     }
 
+    /// Whether it claims a table, and says neither how that is joined nor what is taken from it.
+    pub fn has_bare_table(&self) -> bool {
+        let explains = |item: &Item, source, node: usize| match *item {
+            Item::Edge(own, edge) => own == source && edge.ends.contains(&node),
+            Item::Fill(hole) => {
+                self.completion.fills[hole].and_then(Fill::term).is_some_and(|it| {
+                    let (terms, table) =
+                        (&self.context.terms, self.completion.trees[source].tables[node]);
+                    terms.table(it) == table || terms.others(it).contains(&table)
+                })
+            }
+            _ => false,
+        };
+        self.items.iter().any(|item| match *item {
+            Item::Node(source, node) => !self.items.iter().any(|it| explains(it, source, node)),
+            _ => false,
+        })
+    }
+
     /// The items that could be added next. None is left once all of the completion is said.
     pub fn open(&self) -> Vec<Item> {
         let joins = self.accepted.sources().flat_map(|source| self.open_in(source));

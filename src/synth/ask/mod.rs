@@ -49,6 +49,7 @@ pub fn next(
         return Vec::new();
     }
     match model.world.settings.strategy {
+        _ if ledger.wants_whole => blank(likeliest).whole().assertions(),
         Strategy::Default => bundle::choose(model, ledger, posterior),
         Strategy::Paper => paper::choose(model, ledger, posterior, space),
     }

@@ -170,8 +170,10 @@ impl Proposer<'_> {
                 && is_filtered
                 && !self.model.sketch.holes.iter().any(|it| it.uses.contains(&Use::Grouped));
             let have = if lost == 1 { "row" } else { "rows" };
-            proposal.reason =
-                format!("a plain join drops {} {have} of {kept} with no {far}", grouped(lost));
+            proposal.reason = format!(
+                "as it stands the join leaves out {} {have} of {kept} with no {far}",
+                grouped(lost)
+            );
         }
         let [before, after, new] = [before, after, new].map(|count| grouped(count as u64));
         proposal.reason += &match (before == after, after.as_str()) {

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use super::signal::{Group, Signal, Tally, signals};
 use crate::db::TableId;
 use crate::profile::Kind;
-use crate::sketch::{Hole, HoleId, Sketch};
+use crate::sketch::{Aggregate, Hole, HoleId, Sketch, Use};
 use crate::synth::terms::{TermId, Terms, measure_words};
 use crate::synth::world::{LIKELY, World};
 use crate::words::{
@@ -29,11 +29,17 @@ signals! { Names:
     NAME_COVERS_PARENT = 2.4;
     /// The share of the name that only the table's explains, for a column that is no label and no key.
     NAME_ONLY_TABLE = -1.1;
+    /// The same for a column that refers to a table which the name does not speak of.
+    NAME_OTHER_PARENT = -2.0;
+    /// The name is that of a table, and the column is neither in it nor a key.
+    NAME_OF_OTHER_TABLE = -1.7;
+    /// A hole that is only counted is named after the table that the column identifies.
+    NAME_COUNTS_ROWS = 1.7;
     /// The name ends in a word such as `number`, and the column is its table's identifier.
     HEAD_IDENTIFIES = 1.5;
     /// The column is a first or a last name, and the hole's name asks for neither.
     PART_OF_NAME = -2.5;
-    /// The name ends by asking for a key, a date or a name, and the term is not one.
+    /// The name ends by asking for a key, a date, a name or an amount, and the term is not one.
     HEAD_DENIED = -3.3;
     /// The share of the name that asks for an amount of money or of units, which the column is.
     SAME_MEASURE = 6.4;
@@ -42,6 +48,10 @@ signals! { Names:
     /// The hole's name and the column's have the same number (1), or different ones (-1).
     SAME_NUMBER = 2.0;
 }
+
+/// Words that ask for a number.
+const AMOUNTS: &str =
+    "price cost amount quantity revenue salary share percent percentage height weight population";
 
 /// The credit of a synonym, and the similarity from which a word earns some of it.
 const SYNONYM: f64 = 0.6;
@@ -97,6 +107,10 @@ pub struct TableFit {
 pub struct Name {
     words: Vec<String>,
     numbers: Vec<String>,
+    /// It is the name of a table that has a label.
+    is_a_table: bool,
+    /// Its hole is counted, and not shown.
+    is_counted: bool,
     /// For each word of the schema that is akin to any of them, its credit for each.
     akin: HashMap<String, Vec<f64>>,
 }
@@ -114,10 +128,10 @@ impl Name {
         let aliases = of_habits.chain(terms.world.habits.table_aliases.iter().map(|it| &it.0));
         let aliases = aliases.flat_map(|alias| &alias.words);
         let vocabulary = of_terms.chain(appeals).chain(of_tables).chain(aliases).collect();
-        sketch.holes.iter().map(|hole| Self::new(hole, &vocabulary)).collect()
+        sketch.holes.iter().map(|hole| Self::new(hole, &vocabulary, &terms.world)).collect()
     }
 
-    fn new(hole: &Hole, vocabulary: &BTreeSet<&String>) -> Self {
+    fn new(hole: &Hole, vocabulary: &BTreeSet<&String>, world: &World) -> Self {
         let words =
             if hole.titled && hole.named.is_none() { name_words(&hole.name) } else { Vec::new() };
         let rate = |&word: &&String| {
@@ -129,7 +143,15 @@ impl Name {
             credits.iter().any(|&credit| credit > 0.0).then(|| (word.clone(), credits))
         };
         let numbers = parts(&hole.name).into_iter().filter(|it| is_number(it)).collect();
-        Self { akin: vocabulary.iter().filter_map(rate).collect(), numbers, words }
+        let mut namesakes = world.schema().table_ids().filter(|&it| world.table_words[it] == words);
+        let is_a_table = namesakes
+            .any(|it| world.schema().table(it).columns.iter().any(|&it| world.traits[it].label));
+        let is_counted =
+            hole.uses.iter().all(|it| {
+                matches!(it, Use::Aggregated(Aggregate::Count | Aggregate::CountDistinct))
+            }) && !hole.uses.is_empty();
+        let akin = vocabulary.iter().filter_map(rate).collect();
+        Self { akin, numbers, is_a_table, is_counted, words }
     }
 
     /// How well `among` explains the name's word at `position`.
@@ -242,16 +264,23 @@ impl Name {
         let parents = targets
             .iter()
             .map(|&(to, sure)| sure * self.covers(&world.table_words[world.table_of(to)]));
-        tally.add(NAME_COVERS_PARENT, parents.fold(0.0, f64::max));
-        if !traits.label && traits.key() < LIKELY {
-            let own = self.explained_by(words).max(self.explained_by(&traits.comment));
-            tally.add(NAME_ONLY_TABLE, (self.explained_by(table) - 2.0 * own).max(0.0));
+        let parent = parents.fold(0.0, f64::max);
+        tally.add(NAME_COVERS_PARENT, parent);
+        let in_column = self.explained_by(words).max(self.explained_by(&traits.comment));
+        let only_table = (self.explained_by(table) - 2.0 * in_column).max(0.0);
+        if traits.key() < LIKELY {
+            tally.add(NAME_ONLY_TABLE, if traits.label { 0.0 } else { only_table });
+            let is_elsewhere = self.is_a_table && self.explained_by(table) < OTHER_FORM;
+            tally.flag(NAME_OF_OTHER_TABLE, is_elsewhere && terms.plain(term).is_some());
+        } else if !traits.identifier {
+            tally.add(NAME_OTHER_PARENT, only_table * (1.0 - parent));
         }
         let mut numbers = words.iter().filter(|word| is_number(word)).peekable();
         if !self.numbers.is_empty() && numbers.peek().is_some() {
             let is_same = numbers.any(|number| self.numbers.contains(number));
             tally.add(SAME_NUMBER, if is_same { 1.0 } else { -1.0 });
         }
+        tally.flag(NAME_COUNTS_ROWS, self.is_counted && traits.identifier && self.words == *table);
         if traits.label {
             tally.add(NAME_WANTS_LABEL, self.explained_by(table).powi(2));
         }
@@ -280,7 +309,12 @@ impl Name {
                 kind != Kind::Text
                     || terms.summary(term).numbers > terms.summary(term).present() / 2
             }
-            _ => false,
+            _ => {
+                among(AMOUNTS, head)
+                    && !kind.is_number()
+                    && terms.summary(term).numbers == 0
+                    && !traits.words.iter().any(|word| word == head)
+            }
         };
         tally.flag(HEAD_DENIED, is_denied && kind != Kind::Unknown);
         let share_of = |test: &dyn Fn(&String) -> bool| {
@@ -292,7 +326,7 @@ impl Name {
         {
             let share = share_of(&|word| among(asking, word));
             tally.add(SAME_MEASURE, share);
-            tally.say(|| (share > 0.0).then_some("it holds such an amount"));
+            tally.say(|| (share > 0.0).then_some("it is the sort of amount that the name means"));
         }
         if traits.label {
             let is_part = |word: &String| among("first last given family forename surname", word);

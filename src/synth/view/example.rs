@@ -95,8 +95,7 @@ impl Row {
         let typed = match (said(labels), identity.and_then(said)) {
             (Some(name), _) => return Self { typed: format!("{noun} {name}"), short: name },
             (None, Some(id)) => format!("{noun} {id}"),
-            _ if noun.starts_with(['a', 'e', 'i', 'o']) => format!("an {noun}"),
-            _ => format!("a {noun}"),
+            _ => format!("a row of {}", world.schema().table(table).name),
         };
         Self { short: typed.clone(), typed }
     }

@@ -7,7 +7,7 @@ use crate::synth::answers::{Assertion, Claim};
 use crate::synth::model::Model;
 use crate::synth::query::{Aliased, Context, Fill, Part, Refinement, names_a_role};
 use crate::synth::search::Posterior;
-use crate::synth::world::KeyId;
+use crate::synth::world::{KeyId, LIKELY, World};
 use crate::text::shortened;
 
 /// The most letters of a comment that stand beside its column.
@@ -125,8 +125,29 @@ fn table_reason(model: &Model, source: SourceId, table: TableId, next: &Refineme
     match model.sketch.holes_of(HoleKind::Column).find(is_held).map(|id| &model.sketch.holes[id]) {
         Some(hole) if hole.named.is_some() => format!("it has a column {}", hole.name),
         Some(hole) => format!("it has the likeliest column for ??{}", hole.name),
-        None if model.world.is_link(table) => "it links other tables".to_owned(),
-        None => "many of the likely queries use it".to_owned(),
+        None => describe(&model.world, table),
+    }
+}
+
+/// What a table's rows are about: the things that they link, or else their first columns.
+fn describe(world: &World, table: TableId) -> String {
+    let (schema, about) = (world.schema(), world.schema().table(table));
+    if let Some(comment) = &about.comment {
+        return format!("“{}”", shortened(comment, LONGEST_COMMENT));
+    }
+    let parents = about.columns.iter().filter_map(|&it| schema.referred_by(it));
+    let mut linked: Vec<_> = parents.map(|(_, it)| world.noun(world.table_of(it))).collect();
+    linked.dedup();
+    if let [first, second, ..] = &linked[..]
+        && world.is_link(table)
+    {
+        return format!("it says which {first} goes with which {second}");
+    }
+    let plain = about.columns.iter().filter(|&&it| world.traits[it].key() < LIKELY);
+    let names: Vec<_> = plain.take(3).map(|&it| schema.column(it).name.as_str()).collect();
+    match names.is_empty() {
+        true => "many of the likely queries use it".to_owned(),
+        false => format!("its rows have {}", names.join(", ")),
     }
 }
 

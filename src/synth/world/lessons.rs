@@ -26,7 +26,7 @@ impl Lessons {
         for (name, sql) in
             schema.tables.iter().filter_map(|it| Some((&it.name, it.definition.as_ref()?)))
         {
-            lessons.read(sql, &format!("the view {name}"), catalog);
+            lessons.read(sql, &format!("the view “{name}”"), catalog);
         }
         for id in schema.column_ids() {
             let ((table, column), comment) = (schema.position(id), &schema.column(id).comment);

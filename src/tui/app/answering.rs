@@ -99,6 +99,12 @@ impl Run {
     }
 }
 
+/// The line about the hole whose candidates are shown.
+fn line_in_doubt(question: &Question) -> Option<usize> {
+    let doubt = question.doubt.as_ref().filter(|doubt| !doubt.is_spent)?;
+    question.lines.iter().position(|line| line.claim.hole() == doubt.hole)
+}
+
 impl App {
     pub(super) fn start(&mut self) {
         self.editor.completion = None;
@@ -223,7 +229,8 @@ impl App {
     pub(super) fn on_step(&mut self, stepped: Stepped) {
         let Some(run) = &mut self.run else { return };
         (run.stepped, run.phase, run.review) = (Some(stepped), Phase::Current, Review::default());
-        (run.line, run.top, run.best, run.contrast) = (0, 0, None, None);
+        (run.top, run.best, run.contrast) = (0, None, None);
+        run.line = run.question().and_then(line_in_doubt).unwrap_or(0);
         self.show_step();
         self.record();
     }

@@ -46,6 +46,10 @@ impl App {
             Accept | Reject | Pass | RejectLine => {
                 (run(|run| run.question().is_some()), "There is no question to answer.")
             }
+            AskWhole => (
+                run(|run| run.question().is_some_and(|it| it.sql.is_none() && it.again.is_none())),
+                "That is for a question about a part of the query.",
+            ),
             Candidate | NoCandidate => {
                 (run(|run| !run.candidates().is_empty()), "No candidates are shown.")
             }
@@ -133,6 +137,7 @@ impl App {
             Command::Accept => self.act(Act::Answer(true)),
             Command::Reject => self.act(Act::Answer(false)),
             Command::Pass => self.act(Act::Pass),
+            Command::AskWhole => self.act(Act::AskWhole),
             Command::NoCandidate => self.act(Act::RejectCandidates),
             Command::RejectLine => {
                 if let Some(claim) = self.run.as_ref().and_then(Run::claim) {

@@ -9,7 +9,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::bar::NOTICEABLE;
 use super::holes::verdict;
-use super::text::{Lines, beside, code, fit, hanging, packed_code, pad, wrapped};
+use super::text::{Lines, abridged, beside, code, fit, hanging, packed_code, pad, wrapped};
 use super::{candidates, diagram};
 use crate::sketch::{Diagnostic, QueryNames};
 use crate::synth::{self, Claim, DeadEnd, Finished, JoinView, Question, Step};
@@ -30,10 +30,13 @@ pub enum Density {
     ShortReasons,
     /// The line breaks between the SQL's clauses.
     PackedSql,
+    /// The title's own row, and the candidates if there is SQL to show.
+    Bare,
 }
 
 impl Density {
-    pub const ALL: [Self; 4] = [Self::Full, Self::NoDiagram, Self::ShortReasons, Self::PackedSql];
+    pub const ALL: [Self; 5] =
+        [Self::Full, Self::NoDiagram, Self::ShortReasons, Self::PackedSql, Self::Bare];
 }
 
 #[derive(Default)]
@@ -42,6 +45,8 @@ pub struct Body {
     pub lines: Lines,
     /// The rows of each line of the question.
     pub claims: Vec<Range<usize>>,
+    /// How many of the last rows hold the SQL, and stay in view while the others scroll.
+    pub pinned: usize,
     /// The rows of the candidates for a hole in doubt.
     pub candidates: Range<usize>,
     /// How many more rows the body would take with another line selected.
@@ -161,7 +166,15 @@ fn asking(
     density: Density,
 ) -> Body {
     let (look, dialect) = (&app.look, app.engine.catalog().dialect);
-    let mut lines = wrapped(run.queries.reword(&question.title).bold(), room);
+    let mut title =
+        format!("Question {} · {} likely", run.answers.len() + 1, chance(question.chance));
+    let (sentence, is_bare) =
+        (run.queries.reword(&question.title), density == Density::Bare && question.sql.is_some());
+    let mut lines = Vec::new();
+    match is_bare && title.width() + sentence.width() + 5 <= room {
+        true => title += &format!(" · {sentence}"),
+        false => lines = wrapped(sentence.bold(), room),
+    }
     if let Some(note) = &question.note {
         lines.extend(wrapped(Span::styled(note, look.theme.warning), room));
     }
@@ -190,9 +203,14 @@ fn asking(
     let (mut claims, mut longest, mut taken) = (Vec::new(), 0, 0);
     for (at, line) in asked.iter().enumerate() {
         let pointer = Span::styled(if at == run.line { "▸ " } else { "  " }, look.theme.accent);
-        let [brief, full] = [density < Density::ShortReasons, true].map(|whole| {
+        let [brief, mut full] = [density < Density::ShortReasons, true].map(|whole| {
             claim(line, pointer.clone().into(), whole, column(&line.claim), look, room)
         });
+        if is_bare && full.len() > 2 {
+            let text = Span::styled(format!("{}  ", line.text), look.hole(line.claim.hole()));
+            let both = vec![text, Span::styled(line.reason.as_str(), look.theme.faint)];
+            full = abridged(hanging(pointer.into(), both, room), brief.len() + 1);
+        }
         let (from, growth) = (lines.len(), full.len().saturating_sub(brief.len()));
         longest = longest.max(growth);
         if at == run.line {
@@ -212,32 +230,38 @@ fn asking(
     if let Some(contrast) = &run.contrast {
         lines.extend(hanging("  ".into(), Span::styled(contrast, look.theme.warning), room));
     }
-    let refined = &question.refined;
+    let (refined, mut pinned) = (&question.refined, 0);
     let extra = match (&question.sql, side) {
         (None, _) => {
             let sketch = code(&refined.text, &refined.marks, dialect, look, side.unwrap_or(room));
-            Some(("The sketch after a yes", sketch))
+            let heading = match refined.text.contains("??from") {
+                true => "The sketch after a yes; ??from is the tables still to find",
+                false => "The sketch after a yes",
+            };
+            Some((heading, sketch))
         }
         (Some(sql), _) => {
             let marks = if *sql == refined.text { &refined.marks[..] } else { &[] };
-            let write = if density == Density::PackedSql { packed_code } else { code };
+            let write = if density >= Density::PackedSql { packed_code } else { code };
             let sql = write(sql, marks, dialect, look, side.unwrap_or(room));
             if side.is_none() {
                 lines.extend((density == Density::Full).then(Line::default));
                 lines.extend(sql.clone());
+                pinned = if is_bare { sql.len() } else { 0 };
             }
             side.map(|_| ("The SQL after a yes", sql))
         }
     };
     let mut candidates = 0..0;
-    if let Some(doubt) = question.doubt.as_ref().filter(|doubt| !doubt.candidates.is_empty()) {
+    if let Some(doubt) =
+        question.doubt.as_ref().filter(|it| !it.candidates.is_empty() && pinned == 0)
+    {
         lines.extend((density == Density::Full).then(Line::default));
         candidates.start = lines.len() + 1;
         lines.extend(candidates::lines(doubt, &run.queries, look, room));
         candidates.end = lines.len();
     }
-    let title = format!("Question {} · {} likely", run.answers.len() + 1, chance(question.chance));
-    Body { title, lines, claims, candidates, slack: longest - taken, extra }
+    Body { title, lines, claims, pinned, candidates, slack: longest - taken, extra }
 }
 
 /// One line of a question, with its reason from `column` on. Only if it is to be `whole` may the
@@ -287,22 +311,16 @@ fn done(app: &App, run: &Run, finished: &Finished, room: usize, side: usize) -> 
     }
     lines.extend(code(&finished.sql, &finished.marks, app.engine.catalog().dialect, look, room));
     let offers = if run.fix().is_some() { &[][..] } else { &run.review.offers };
-    let key = Span::styled(format!("[{}] ", look.key(Command::Fix)), theme.accent);
-    let lead = Line::from(vec!["Optional: ".into(), key]);
     let (changes, spellings): (Vec<_>, Vec<_>) =
         offers.iter().partition(|it| matches!(it.claims[..], [Claim::Change { .. }]));
-    for offer in changes {
-        lines.extend(hanging(
-            lead.clone(),
-            vec![
-                offer.label.clone().into(),
-                Span::styled(format!("  {}", offer.reason), theme.faint),
-            ],
-            room,
-        ));
-    }
+    let mut offer = |words: String, reason: &str| {
+        let key = Span::styled(look.key(Command::Fix), theme.accent);
+        let reason = Span::styled(format!("  {reason}"), theme.faint);
+        lines.extend(wrapped(vec!["If you like, ".into(), key, words.into(), reason], room));
+    };
+    changes.iter().for_each(|it| offer(format!(" gives a query that {}", it.label), &it.reason));
     if !spellings.is_empty() {
-        lines.extend(hanging(lead, "picks one of the column's values instead", room));
+        offer(" picks another of the column's values".into(), "");
     }
     for hint in &run.review.hints {
         let written = run.sketch.get(hint.span.clone()).unwrap_or_default();

@@ -13,7 +13,7 @@ use crate::text::grouped;
 use crate::tui::app::Target;
 use crate::tui::look::Look;
 use crate::tui::motion::scroll;
-use crate::tui::viewer::{Grid, cell_text};
+use crate::tui::viewer::Grid;
 
 const GAP: usize = 2;
 /// Columns are cut to this width at the least, before any is left off the screen.
@@ -197,7 +197,7 @@ fn cell(grid: &Grid, row: &[Value], column: usize, look: &Look) -> Line<'static>
         Value::Null | Value::Blob(_) | Value::BlobStart(..) => look.theme.faint.italic(),
         _ => hole.map(|hole| look.hole(hole)).unwrap_or_default(),
     };
-    Span::styled(cell_text(value), style).into()
+    Span::styled(grid.headings[column].text(value), style).into()
 }
 
 fn foot(grid: &Grid, in_view: usize, pointed: bool) -> String {

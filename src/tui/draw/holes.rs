@@ -29,8 +29,13 @@ pub fn draw(buffer: &mut Buffer, mut area: Rect, app: &mut App, wide: bool) {
     let (room, height) = (usize::from(place.width), usize::from(place.height));
     let top = scroll(0, app.hole, count, height);
     let is_open = app.holes().iter().any(|hole| !hole.settled);
+    let legend = match app.run.as_ref().filter(|_| !app.is_drafting()) {
+        _ if !is_open => "",
+        Some(_) => "? asked now, % likely",
+        None => "% likely",
+    };
     Border::of_pane(app, Pane::Holes, "Holes")
-        .aside(if is_open { "% likely" } else { "" })
+        .aside(legend)
         .foot(hidden(top, count, height))
         .draw(buffer, area);
     if count == 0 {
@@ -95,8 +100,13 @@ fn line(app: &App, hole: &HoleView, names: usize, room: usize) -> Line<'static> 
 /// A column's own name says more than its table's, so that is the part to keep.
 fn shortened(hole: &HoleView, label: &str, room: usize) -> Line<'static> {
     match label.rsplit_once('.').filter(|_| hole.kind == HoleKind::Column) {
+        Some((table, column)) if column.width() + 5 > room && label.width() > room => {
+            // Before a term's table may come words, as in "the year of".
+            let words = table.rfind(' ').map_or("", |space| &table[..=space]);
+            fit(format!("{words}{column}"), room)
+        }
         Some((table, column)) => {
-            let table = fit(table, room.saturating_sub(column.width() + 1).max(2));
+            let table = fit(table, room.saturating_sub(column.width() + 1));
             fit(beside(table, format!(".{column}")), room)
         }
         None => fit(label, room),

@@ -6,7 +6,7 @@ use ratatui::text::{Line, Span};
 
 use super::dialogue::{self, Body, Density};
 use super::holes::verdict;
-use super::text::{put, row_of, select};
+use super::text::{cells, put, row_of, select};
 use super::{Border, SIDES, WIDE, hidden, inside, side_width};
 use crate::tui::app::{App, Pane, Target};
 use crate::tui::command::Command;
@@ -15,6 +15,8 @@ use crate::tui::words::counted;
 
 /// The most answers whose marks stand in the border.
 const TRAIL: usize = 12;
+/// The fewest rows that the SQL must leave to the lines, if it is to stay in view.
+const LEAST_SCROLLED: usize = 3;
 
 /// The fullest body that takes no more than this many rows, or else the shortest.
 pub fn fitted(app: &App, width: u16, rows: u16) -> Body {
@@ -37,8 +39,8 @@ pub fn rows_needed(body: &Body, width: u16) -> usize {
 }
 
 pub fn draw(buffer: &mut Buffer, mut area: Rect, app: &mut App, body: Body) {
-    let Body { title, mut lines, claims, candidates, extra, .. } = body;
-    let height = usize::from(inside(area).height);
+    let Body { title, mut lines, claims, pinned, candidates, extra, .. } = body;
+    let mut height = usize::from(inside(area).height);
     match extra {
         Some((heading, extra)) if area.width >= WIDE => {
             let [left, right] = Layout::horizontal([
@@ -60,6 +62,11 @@ pub fn draw(buffer: &mut Buffer, mut area: Rect, app: &mut App, body: Body) {
             );
         }
         _ => {}
+    }
+    let mut sql = Vec::new();
+    if lines.len() > height && pinned + LEAST_SCROLLED <= height {
+        sql = lines.split_off(lines.len() - pinned);
+        height -= pinned;
     }
     let (mut top, mut selected) = (0, 0..0);
     if let Some(run) = &mut app.run {
@@ -84,7 +91,8 @@ pub fn draw(buffer: &mut Buffer, mut area: Rect, app: &mut App, body: Body) {
     let border =
         Border::of_pane(app, Pane::Question, title).aside(trail.chain(count).collect::<Line>());
     let place = border.foot(foot).draw(buffer, area);
-    put(buffer, place, lines.into_iter().skip(top));
+    put(buffer, place, lines.into_iter().skip(top).take(height).chain(sql));
+    let place = Rect { height: cells(height), ..place };
     let on_screen =
         |row: usize| row.checked_sub(top).map(|row| row_of(place, row)).unwrap_or_default();
     if app.focus == Pane::Question && claims.len() > 1 {

@@ -50,7 +50,9 @@ pub fn share_out(app: &App, area: Rect) -> (Vec<(Pane, Rect)>, Body) {
     let reserved = if is_editing { listing.min(height / 2) } else { 0 };
 
     let body = question::fitted(app, width, (height - reserved).saturating_sub(SMALL_VIEWER));
-    let most = (height - reserved).saturating_sub(LEAST_VIEWER).max(LEAST_PANE);
+    // The lines scroll past the SQL sooner than hide its first rows.
+    let kept = if body.pinned > 0 { SMALL_VIEWER } else { LEAST_VIEWER };
+    let most = (height - reserved).saturating_sub(kept).max(LEAST_PANE);
     // Rows that only another line's reason would fill are not taken from the viewer.
     let needed = cells(question::rows_needed(&body, width));
     let over = needed.saturating_sub((height - reserved).saturating_sub(SMALL_VIEWER));

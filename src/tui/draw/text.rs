@@ -120,13 +120,10 @@ pub fn abridged(mut lines: Lines, most: usize) -> Lines {
 
 /// A sketch or SQL with its long lines broken at their clauses, in colour.
 pub fn code(text: &str, marks: &[Mark], dialect: &dyn Dialect, look: &Look, room: usize) -> Lines {
-    let layout = Layout::new(text, dialect, room);
-    let moved = |mark: &Mark| Mark { span: layout.moved(&mark.span), ..mark.clone() };
-    packed_code(&layout.text, &marks.iter().map(moved).collect::<Vec<_>>(), dialect, look, room)
+    laid_out(&Layout::new(text, dialect, room), marks, dialect, look, room)
 }
 
-/// A sketch or SQL in colour, wrapped like prose. Each filling has its hole's colour, and a new one
-/// is underlined.
+/// The same, wrapped like prose.
 pub fn packed_code(
     text: &str,
     marks: &[Mark],
@@ -134,14 +131,25 @@ pub fn packed_code(
     look: &Look,
     room: usize,
 ) -> Lines {
-    let stretches = sketch::highlight(text, dialect)
+    laid_out(&Layout::joined(text, dialect), marks, dialect, look, room)
+}
+
+/// Each filling has its hole's colour, and a new one is underlined.
+fn laid_out(
+    layout: &Layout,
+    marks: &[Mark],
+    dialect: &dyn Dialect,
+    look: &Look,
+    room: usize,
+) -> Lines {
+    let stretches = sketch::highlight(&layout.text, dialect)
         .into_iter()
         .map(|(span, kind)| (span, look.stretch(&kind)));
     let marked = marks.iter().map(|mark| {
         let style = look.hole(&mark.hole);
-        (mark.span.clone(), if mark.new { style.bold().underlined() } else { style })
+        (layout.moved(&mark.span), if mark.new { style.bold().underlined() } else { style })
     });
-    paint_all(text.trim_end(), &stretches.chain(marked).collect::<Vec<_>>(), room)
+    paint_all(layout.text.trim_end(), &stretches.chain(marked).collect::<Vec<_>>(), room)
 }
 
 /// Draws lines from the top of an area, as many as it holds.

@@ -9,19 +9,22 @@ use super::text::{cells, code, fit, put};
 use super::{Border, SIDES, WIDE, chart, grid, hidden, inside, side_width};
 use crate::synth::Step;
 use crate::tui::app::{App, Pane, Target};
+use crate::tui::command::Command;
 use crate::tui::viewer::Kind;
 
-const UNCONFIRMED: &str = "the likeliest query, unconfirmed";
 const DIVIDER: &str = " │ ";
 
 pub fn draw(buffer: &mut Buffer, mut area: Rect, app: &mut App) {
     let kind = app.viewer.tab().kind;
+    let ask = app.obstacle(Command::AskWhole).is_none().then(|| app.look.key(Command::AskWhole));
+    let ask = ask.map(|key| format!("; {key} asks it")).unwrap_or_default();
+    let unconfirmed = format!("the likeliest query, unconfirmed{ask}");
     let has_room = area.width >= WIDE && !kind.is_query() && !app.zoomed;
     if let Some(tab) = app.viewer.query_tab().filter(|tab| has_room && tab.kind != Kind::Result) {
         let [left, right] =
             Layout::horizontal([Constraint::Fill(1), Constraint::Length(side_width(area.width))])
                 .areas(area);
-        let caution = if tab.kind == Kind::Preview { UNCONFIRMED } else { "" };
+        let caution = if tab.kind == Kind::Preview { &unconfirmed } else { "" };
         let place = Border::new(&app.look, tab.title.as_str(), false)
             .aside(Span::styled(caution, app.look.theme.warning))
             .foot(tab.grid.size())
@@ -39,7 +42,7 @@ pub fn draw(buffer: &mut Buffer, mut area: Rect, app: &mut App) {
         app.places.page = drawn.page;
         app.places.targets.extend(drawn.targets);
         let caution = (kind == Kind::Preview)
-            .then(|| Span::styled(format!("{UNCONFIRMED}  "), app.look.theme.warning));
+            .then(|| Span::styled(format!("{unconfirmed}  "), app.look.theme.warning));
         caution.into_iter().chain([drawn.foot.into()]).collect::<Line>()
     };
     let strip = strip(area, app);

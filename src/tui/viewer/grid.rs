@@ -33,6 +33,9 @@ pub enum Shape {
     Line,
 }
 
+/// Up to so many decimals are filled out with zeros, and more with spaces.
+const ZERO_FILLED: usize = 4;
+
 #[derive(Default)]
 pub struct Heading {
     pub name: String,
@@ -40,6 +43,39 @@ pub struct Heading {
     /// The width of its widest cell.
     pub width: usize,
     pub numeric: bool,
+    /// The most digits before the point in any of its numbers, and after it.
+    digits: [usize; 2],
+}
+
+impl Heading {
+    /// A cell's text. Numbers are filled out so that their points line up.
+    pub fn text(&self, value: &Value) -> String {
+        let (text, most) = (cell_text(value), self.digits[1]);
+        match digits(value, &text) {
+            Some([_, 0]) if most > 0 => text + &" ".repeat(most + 1),
+            Some([_, own]) => {
+                let filler = if most <= ZERO_FILLED { "0" } else { " " };
+                text + &filler.repeat(most.saturating_sub(own))
+            }
+            None => text,
+        }
+    }
+
+    fn measure(&mut self, value: &Value) {
+        let text = cell_text(value);
+        self.numeric |= matches!(value, Value::Integer(_) | Value::Real(_) | Value::Decimal(_));
+        let own = digits(value, &text).unwrap_or_default();
+        self.digits = [0, 1].map(|side| self.digits[side].max(own[side]));
+        let [whole, decimals] = self.digits;
+        self.width = self.width.max(text.width()).max(whole + decimals + decimals.min(1));
+    }
+}
+
+/// The length of a number's text before its point, and after it.
+fn digits(value: &Value, text: &str) -> Option<[usize; 2]> {
+    let is_number = matches!(value, Value::Integer(_) | Value::Real(_) | Value::Decimal(_));
+    let (whole, decimals) = text.split_once('.').unwrap_or((text, ""));
+    (is_number && !text.contains(char::is_alphabetic)).then_some([whole.len(), decimals.len()])
 }
 
 #[derive(Default)]
@@ -47,6 +83,8 @@ pub struct Grid {
     /// Identifies the grid, so that a page of rows reaches the one that asked for it.
     pub id: u64,
     pub query: Option<Query>,
+    /// The SQL of each term with its hole's name, which stands for it in a heading.
+    pub terms: Vec<(String, String)>,
     pub marks: Vec<Mark>,
     /// Shown in place of the facts about a column.
     pub caption: Option<String>,
@@ -148,7 +186,11 @@ impl Grid {
 
     fn name_columns(&mut self, names: impl Iterator<Item = String>) {
         if self.headings.is_empty() {
-            self.headings = names.map(|name| Heading { name, ..Heading::default() }).collect();
+            let short = |name: String| {
+                self.terms.iter().fold(name, |name, (sql, hole)| name.replace(sql, hole))
+            };
+            self.headings =
+                names.map(|name| Heading { name: short(name), ..Heading::default() }).collect();
         }
     }
 
@@ -196,11 +238,7 @@ impl Grid {
         // A few rows spread over the page are enough, and keep a large one within a frame.
         let cells = new.len() * self.headings.len();
         for row in new.iter().rev().step_by(cells / 4000 + 1) {
-            for (heading, cell) in self.headings.iter_mut().zip(row) {
-                heading.width = heading.width.max(cell_text(cell).width());
-                heading.numeric |=
-                    matches!(cell, Value::Integer(_) | Value::Real(_) | Value::Decimal(_));
-            }
+            self.headings.iter_mut().zip(row).for_each(|(heading, cell)| heading.measure(cell));
         }
     }
 

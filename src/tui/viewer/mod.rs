@@ -11,7 +11,7 @@ pub use grid::{Grid, Mark, Shape, cell_text};
 pub use location::Location;
 
 use crate::db::{ColumnId, RowCount, TableId, Value};
-use crate::synth::{Claim, Engine, Step};
+use crate::synth::{self, Claim, Engine, Step};
 use crate::text::grouped;
 use crate::worker::{Query, Stepped};
 
@@ -63,6 +63,15 @@ impl Tab {
     }
 }
 
+/// The rows of a query. `marks` say where its holes were filled in `marked`.
+fn result(engine: &Engine, sql: String, marked: &str, marks: &[synth::Mark]) -> Grid {
+    let fillings = marks.iter().filter_map(|it| Some((marked.get(it.span.clone())?, &it.hole)));
+    let terms = fillings.filter(|(sql, hole)| sql.contains([' ', '(']) && !hole.starts_with('_'));
+    let mut grid = Grid::new(engine, Query::of(sql, true));
+    grid.terms = terms.map(|(sql, hole)| (sql.into(), hole.clone())).collect();
+    grid
+}
+
 /// It always has a tab, and `at` is always one of them.
 pub struct Viewer {
     tabs: Vec<Tab>,
@@ -93,14 +102,15 @@ impl Viewer {
                 tabs.push(sql);
                 match question.sql.clone() {
                     Some(sql) => {
-                        let rows = Grid::new(engine, Query::of(sql, true));
+                        let rows =
+                            result(engine, sql, &question.refined.text, &question.refined.marks);
                         tabs.insert(0, Tab::new("Result if yes", Kind::Proposed, rows));
                     }
                     None => tabs.push(Tab::new("Preview", Kind::Preview, Grid::default())),
                 }
             }
             Step::Done(finished) => {
-                let rows = Grid::new(engine, Query::of(finished.sql.clone(), true));
+                let rows = result(engine, finished.sql.clone(), &finished.sql, &finished.marks);
                 tabs.splice(0..0, [Tab::new("Result", Kind::Result, rows), sql]);
             }
             Step::Exhausted(_) => tabs.push(overview(engine)),

@@ -129,6 +129,21 @@ fn the_question_that_would_finish_shows_its_sql_and_rows() {
 }
 
 #[test]
+fn the_demos_first_question_fits_a_small_screen_with_all_its_sql_and_three_rows() {
+    let mut rig = Rig::on(demo(), "", None);
+    rig.press("f5").shows("Is this the query you mean?").shows("GROUP BY").shows("SUM(revenue)");
+    rig.shows("Björn Whistlecroft").shows("64.5").shows("Bram Yarrowby");
+    assert!(!rig.screen().contains(" more"));
+}
+
+#[test]
+fn one_key_asks_about_all_of_the_likeliest_query() {
+    let mut rig = Rig::new(None);
+    rig.write("SELECT ??a, ??b, ??c").press("f5 p").shows("unconfirmed; A asks it");
+    rig.press("A").shows("Question 1").shows("Result if yes").press("y").shows("✓ Your query");
+}
+
+#[test]
 fn a_hole_in_doubt_shows_its_candidates_and_a_digit_takes_one() {
     let candidate = |(table, name, values): (&str, &str, [&str; 2])| Candidate {
         alternative: Alternative {
