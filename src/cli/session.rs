@@ -22,6 +22,9 @@ pub fn start(engine: &Engine, work: &Work) -> Result<Session, Stop> {
     let session = engine.start(&work.sketch);
     let mut session = session.map_err(|mistake| Stop::Sketch(mistake, work.sketch.clone()))?;
     if !work.answers.is_empty() {
+        self::work(&mut session, "Sampling the tables", |it, cancel| {
+            it.prepare(&work.answers, cancel)
+        })?;
         for answer in session.restore(&work.answers) {
             output::note(&format!("this answer no longer applies: {answer}"));
         }

@@ -27,7 +27,8 @@ impl<'de> Deserialize<'de> for Named {
         let source = Source::parse(String::deserialize(deserializer)?);
         if source.has_password() {
             return Err(de::Error::custom(
-                "a password is not kept here; take it out, and put it in ~/.pgpass or ~/.my.cnf",
+                "a password is not kept here; take it out, and put it in ~/.pgpass, ~/.my.cnf or \
+                 SPARK_CONNECT_AUTHENTICATE_TOKEN",
             ));
         }
         Ok(Self(source))

@@ -19,6 +19,8 @@ mod probe;
 mod schema;
 mod server;
 mod source;
+#[cfg(feature = "spark")]
+mod spark;
 mod sqlite;
 mod truth;
 mod value;
@@ -37,6 +39,7 @@ pub use schema::{ColumnId, Equality, ForeignKey, Origin, Schema, Table, TableId,
 pub use source::Source;
 pub use value::{CELL_BYTES, Value};
 
+use self::source::Scheme;
 use crate::dialect::{self, Dialect};
 use crate::parallel::in_parallel;
 
@@ -200,45 +203,43 @@ pub trait Database: Send + Sync {
         cancel: &Cancel,
     ) -> Result<Vec<Probed>>;
 
-    /// The connector, if this is a server. The reads below then share their round trips.
-    fn as_server(&self) -> Option<&dyn server::Connector> {
-        None
+    /// Whether a table's sample costs little just now. On a cluster that is so once it has been
+    /// taken, and until then `probe_all` and `read_heads` pass the table over.
+    fn is_at_hand(&self, _table: TableId) -> bool {
+        true
+    }
+
+    /// The comments on a table's columns, in order, if they came only with its sample.
+    fn late_comments(&self, _table: TableId) -> &[Option<String>] {
+        &[]
     }
 
     fn sample_all(&self, tables: &[TableId], rows: usize, cancel: &Cancel) -> Each<Sample> {
-        match self.as_server() {
-            Some(server) => server::sample_all(server, tables, rows, cancel),
-            None => each(in_parallel(tables, |&table| self.sample(table, rows, cancel))),
-        }
+        each(in_parallel(tables, |&table| self.sample(table, rows, cancel)))
     }
 
     /// Each set has probes of one table.
     fn probe_all(&self, sets: &[Vec<Probe>], max_rows: u64, cancel: &Cancel) -> Each<Vec<Probed>> {
         let table = |set: &[Probe]| self.schema().column(set[0].column).table;
-        match self.as_server() {
-            Some(server) => server::probe_all(server, sets, max_rows, cancel),
-            None => each(in_parallel(sets, |set| self.probe(table(set), set, max_rows, cancel))),
-        }
+        each(in_parallel(sets, |set| self.probe(table(set), set, max_rows, cancel)))
     }
 
-    /// Hands on the first `rows` rows of each set of one table's columns.
+    /// Hands on the first `rows` rows of each set of one table's columns. Gives the limit that each
+    /// read had, which may be lower.
     fn read_heads(
         &self,
         sets: &[&[ColumnId]],
         rows: u64,
         take: TakeRow,
         cancel: &Cancel,
-    ) -> Each<()> {
-        if let Some(server) = self.as_server() {
-            return server::read_heads(server, sets, rows, take, cancel);
-        }
+    ) -> Each<u64> {
         let (schema, dialect) = (self.schema(), self.dialect());
         each(in_parallel(&sets.iter().enumerate().collect::<Vec<_>>(), |&(at, set)| {
             let list: Vec<_> =
                 set.iter().map(|&id| dialect.quote(&schema.column(id).name)).collect();
             let table = schema.table(schema.column(set[0]).table).sql(dialect);
             let sql = format!("SELECT {} FROM {table} LIMIT {rows}", list.join(", "));
-            self.stream(&sql, Budget::Rows(rows * 20), cancel, &mut (at, take))
+            self.stream(&sql, Budget::Rows(rows * 20), cancel, &mut (at, take)).map(|()| rows)
         }))
     }
 }
@@ -274,10 +275,17 @@ pub fn open(
         }
         Source::Url(url) => {
             progress(Progress { doing: "Connecting".into(), share: None });
-            Ok(match mysql::claims(url) {
-                true => Arc::new(mysql::Mysql::open(url, options, cancel)?),
-                false => Arc::new(postgres::Postgres::open(url, options, cancel)?),
-            })
+            match source::scheme(url) {
+                Some(Scheme::Mysql) => Ok(Arc::new(mysql::Mysql::open(url, options, cancel)?)),
+                #[cfg(feature = "spark")]
+                Some(Scheme::Spark) => Ok(Arc::new(spark::Spark::open(url, options, cancel)?)),
+                #[cfg(not(feature = "spark"))]
+                Some(Scheme::Spark) => Err(Error::Source(
+                    "this Icicle was built without Spark; install it with `--features spark`"
+                        .into(),
+                )),
+                _ => Ok(Arc::new(postgres::Postgres::open(url, options, cancel)?)),
+            }
         }
     }
 }

@@ -4,7 +4,6 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use super::server::url;
-use super::{mysql, postgres};
 use crate::paths::expanded;
 
 /// What stands for [`Source::Demo`].
@@ -18,12 +17,28 @@ pub(super) const COPY: &str = "copy:";
 pub enum Source {
     /// The built-in academic database.
     Demo,
-    /// A SQLite file, a CSV or TSV file, or a folder of those.
+    /// A database file, a file of tables such as CSV or Parquet, or a folder of those.
     Path(PathBuf),
-    /// A `postgres://`, `mysql://` or `mariadb://` URL.
+    /// A `postgres://`, `mysql://`, `mariadb://` or `sc://` URL.
     Url(String),
     /// A private copy of a SQLite file, for one that another program keeps locked.
     Copy(PathBuf),
+}
+
+/// The kind of server that a URL names.
+pub(super) enum Scheme {
+    Postgres,
+    Mysql,
+    Spark,
+}
+
+pub(super) fn scheme(url: &str) -> Option<Scheme> {
+    match url.split_once("://")?.0 {
+        "postgres" | "postgresql" => Some(Scheme::Postgres),
+        "mysql" | "mariadb" => Some(Scheme::Mysql),
+        "sc" => Some(Scheme::Spark),
+        _ => None,
+    }
 }
 
 impl Source {
@@ -32,7 +47,7 @@ impl Source {
         let argument = argument.as_ref();
         match argument.to_str() {
             Some(DEMO) => Self::Demo,
-            Some(url) if postgres::claims(url) || mysql::claims(url) => Self::Url(url.into()),
+            Some(url) if scheme(url).is_some() => Self::Url(url.into()),
             // A shell leaves a tilde alone in the middle of a word.
             Some(text) if text.starts_with(COPY) && !Path::new(text).exists() => {
                 Self::Copy(expanded(&text[COPY.len()..]))

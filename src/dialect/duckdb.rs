@@ -40,7 +40,7 @@ static RULES: LazyLock<Rules> = LazyLock::new(|| Rules {
     keywords: OTHER.split(' ').collect(),
     keyword_values: &[],
     expressions: &sqlparser::dialect::DuckDbDialect {},
-    extensions: &["||", "&&", "full", "lateral", "fetch", "ilike", "glob", "::"],
+    extensions: &["||", "&&", "full", "lateral", "fetch", "ilike", "glob", "::", "all", "qualify"],
     unit_functions: &[],
     bracketed_queries: true,
     string_aliases: true,

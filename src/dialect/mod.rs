@@ -6,6 +6,8 @@ mod mysql;
 mod operation;
 mod postgres;
 mod rules;
+#[cfg(feature = "spark")]
+mod spark;
 mod sqlite;
 
 pub use duckdb::Duckdb;
@@ -13,6 +15,8 @@ pub use mysql::Mysql;
 pub use operation::{DatePart, Operation, Scalar};
 pub use postgres::Postgres;
 pub use rules::{Case, Rules};
+#[cfg(feature = "spark")]
+pub use spark::Spark;
 pub use sqlite::Sqlite;
 
 /// A constant in a sketch or in the SQL that fills it.

@@ -40,7 +40,8 @@ pub struct Rules {
     /// The grammar by which sqlparser reads expressions.
     pub expressions: &'static (dyn sqlparser::dialect::Dialect + Sync),
     /// Which it has of `lateral`, `only`, `fetch`, `ilike`, `glob`, `regexp`, `match`, `::`, `&&` on
-    /// arrays, `||` on text, `full` joins, `force` and its fellow index hints, and `WITH rollup`.
+    /// arrays, `||` on text, `full` joins, `force` and its fellow index hints, `WITH rollup`,
+    /// `qualify`, and `all` after `GROUP BY` and `ORDER BY`.
     pub extensions: &'static [&'static str],
     /// The functions whose first argument is a bare word, such as `DAY`.
     pub unit_functions: &'static [&'static str],

@@ -10,7 +10,8 @@ mod summary;
 use std::sync::Arc;
 
 use crate::db::{
-    self, Cancel, ColumnId, Database, ForeignKey, RowCount, Sample, Schema, TableId, Value,
+    self, Cancel, ColumnId, Database, ForeignKey, RowCount, Sample, Schema, Table, TableId,
+    TableKind, Value,
 };
 use crate::parallel::in_parallel;
 
@@ -32,6 +33,8 @@ pub struct Profile {
     /// Pairs of columns that no key joins, but whose values meet: joins of last resort.
     pub overlaps: Vec<ForeignKey>,
     pub prefixes: Prefixes,
+    /// The tables and views of a cluster that have not been sampled yet, in order.
+    pub waiting: Vec<TableId>,
     samples: Vec<Sample>,
     summaries: Vec<Summary>,
     memory: findings::Memory,
@@ -42,14 +45,24 @@ impl Profile {
     pub fn build(db: Arc<dyn Database>, links: &[String], cancel: &Cancel) -> db::Result<Self> {
         let mut schema = db.schema().clone();
         let tables: Vec<TableId> = schema.table_ids().collect();
-        let mut samples = Vec::new();
-        for (&table, outcome) in tables.iter().zip(db.sample_all(&tables, SAMPLE_ROWS, cancel)?) {
-            samples.push(outcome.unwrap_or_else(|error| {
-                let about = db.schema().table(table);
-                schema.notes.push(format!("No rows of {} could be sampled: {error}.", about.name));
-                let columns = vec![Vec::new(); about.columns.len()];
-                Sample { columns, total: RowCount::About(0), whole: false }
-            }));
+        let (sampled, waiting): (Vec<_>, Vec<_>) =
+            tables.iter().partition(|&&it| db.is_at_hand(it));
+        let blank = |table: &Table| {
+            let columns = vec![Vec::new(); table.columns.len()];
+            Sample { columns, total: RowCount::About(0), whole: false }
+        };
+        let mut samples: Vec<_> = schema.tables.iter().map(blank).collect();
+        for (&table, outcome) in sampled.iter().zip(db.sample_all(&sampled, SAMPLE_ROWS, cancel)?) {
+            let about = db.schema().table(table);
+            match outcome {
+                Ok(sample) => samples[table.0] = sample,
+                Err(error) => schema
+                    .notes
+                    .push(format!("No rows of {} could be sampled: {error}.", about.name)),
+            }
+            for (column, comment) in about.columns.iter().zip(db.late_comments(table)) {
+                schema.columns[column.0].comment.clone_from(comment);
+            }
         }
         let summaries = in_parallel(&tables, |&table| summarise(&schema, table, &samples[table.0]));
         let summaries = summaries.into_iter().flatten().collect();
@@ -59,12 +72,33 @@ impl Profile {
             db,
             schema,
             overlaps,
+            waiting,
             samples,
             summaries,
             memory,
         };
         keys::add(&mut profile, links, cancel)?;
         Ok(profile)
+    }
+
+    /// Samples some of the waiting tables, for the next profile that is built.
+    pub fn fetch(&self, tables: &[TableId], cancel: &Cancel) -> db::Result<()> {
+        self.db.sample_all(tables, 0, cancel).map(drop)
+    }
+
+    /// Those that are waiting and are no views, which could take any amount of work.
+    pub fn waiting_tables(&self) -> Vec<TableId> {
+        let is_table = |&it: &TableId| self.schema.table(it).kind == TableKind::Table;
+        self.waiting.iter().copied().filter(is_table).collect()
+    }
+
+    pub fn is_sampled(&self, table: TableId) -> bool {
+        self.waiting.binary_search(&table).is_err()
+    }
+
+    /// None until the table has been sampled.
+    pub fn size(&self, table: TableId) -> Option<RowCount> {
+        self.is_sampled(table).then(|| self.sample(table).total)
     }
 
     pub fn sample(&self, table: TableId) -> &Sample {

@@ -10,13 +10,14 @@ use crate::dialect::Dialect;
 /// The width of SQL that is copied or printed.
 pub const PAGE_WIDTH: usize = 80;
 
-const CLAUSES: [&str; 11] = [
+const CLAUSES: [&str; 12] = [
     "select",
     "from",
     "where",
     "group",
     "having",
     "window",
+    "qualify",
     "order",
     "limit",
     "union",

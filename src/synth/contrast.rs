@@ -14,9 +14,11 @@ use crate::text::grouped;
 
 /// Another way competes if it has this share of the proposed one's chance.
 const COMPETES: f64 = 0.02;
+/// It needs this share if all that can be said is that its rows differ.
+const RIVALS: f64 = 0.2;
 
 impl State {
-    /// As in "This join gives 84 rows. One by Country.Capital would give 1 row (e.g. …)".
+    /// As in "This join gives 84 rows. Joining through Country.Capital instead would give 1 row".
     pub fn contrast(&self, cancel: &Cancel) -> db::Result<Option<String>> {
         let Some((own, rival)) = self.ways() else { return Ok(None) };
         let details = self.asked.iter().filter(|it| matches!(it, Assertion::Detail(_))).cloned();
@@ -45,6 +47,7 @@ impl State {
             (Some(one), Some(other)) if one != other => {
                 [one, other].map(|it| format!("{} first", quoted(it)))
             }
+            _ if rival.score < own.score + RIVALS.ln() => return Ok(None),
             _ => [count(rows), "other rows".to_owned()],
         };
         let is_new = |keys: &_| {
@@ -56,7 +59,7 @@ impl State {
         Ok(edges.filter(is_new).find_map(|keys| {
             let key = graph.key(keys.into_iter().flatten().next()?);
             let (column, how) = (world.schema().label(key.child[0]), meaning(world, keys)?);
-            Some(format!("This join gives {this}. One by {column} would give {that} ({how})."))
+            Some(format!("This join gives {this}. Joining through {column} instead would give {that} ({how})."))
         }))
     }
 

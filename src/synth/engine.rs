@@ -54,6 +54,16 @@ impl Engine {
         Self { world: Arc::new(self.world.taught(lessons)) }
     }
 
+    /// The same database, with the samples that have been taken since.
+    pub(crate) fn resampled(&self, cancel: &Cancel) -> db::Result<Self> {
+        Ok(Self { world: Arc::new(self.world.resampled(cancel)?) })
+    }
+
+    /// The engine that a session has come to, which on a cluster knows more tables than it did.
+    pub(crate) fn of(session: &Session) -> Self {
+        Self { world: session.context().world.clone() }
+    }
+
     /// Adds the lessons of a finished query and of the answers that led to it.
     pub(crate) fn study(&self, sql: &str, answers: &[Answer], origin: &str, lessons: &mut Lessons) {
         lessons.read(sql, origin, self.catalog());

@@ -30,6 +30,7 @@ mod contrast;
 mod details;
 mod engine;
 pub mod fit;
+mod focus;
 mod model;
 mod query;
 mod search;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::answers::{self, Answer, Assertion, Certainty, Claim, Ledger, Sorted, with_premises};
 use super::check::{Review, review};
 use super::details::{constants, respellings};
+use super::focus;
 use super::model::expectations;
 use super::query::{Context, Refinement};
 use super::search::offers;
@@ -14,7 +15,7 @@ use super::solver::{Error, Solver, State};
 use super::step::{Alternative, HoleView, Question, Step};
 use super::terms::Claimed;
 use super::view::{typed, value_alternative};
-use crate::db::{Cancel, ColumnId, Test};
+use crate::db::{Cancel, ColumnId, TableId, Test};
 use crate::sketch::{Diagnostic, HoleId, HoleKind, Sketch};
 
 /// One dialogue, from a sketch to its query.
@@ -31,14 +32,62 @@ pub struct Session {
     jumps: Vec<[Vec<Answer>; 2]>,
     /// The expressions that answers have named and that were not on offer.
     claimed: Vec<Claimed>,
+    /// On a cluster, the answers for which tables were last sampled.
+    focused: Option<Vec<Answer>>,
 }
+
+/// How often sampling may bring other tables to the fore before one question.
+const MOST_FOCUSINGS: usize = 3;
 
 impl Session {
     pub(super) fn new(context: Context) -> Self {
         let evidence = context.world.settings.strategy.evidence();
         let solver = Solver::new(Arc::new(context), evidence);
-        let (answers, undone, check, jumps, claimed) = Default::default();
-        Self { solver, answers, undone, check, jumps, claimed }
+        let (answers, undone, check, jumps, claimed, focused) = Default::default();
+        Self { solver, answers, undone, check, jumps, claimed, focused }
+    }
+
+    /// On a cluster, samples the tables that some answers speak of. Call it before
+    /// [`restore`](Self::restore), which drops the joins that are not known without their samples.
+    pub fn prepare(&mut self, answers: &[Answer], cancel: &Cancel) -> Result<(), Error> {
+        let mut tables = focus::named(self.context().schema(), answers);
+        tables.retain(|&table| !self.context().world.profile.is_sampled(table));
+        self.sample(&tables, cancel).map(drop)
+    }
+
+    /// Starts afresh with the samples of these tables, unless an answer would be lost by that.
+    fn sample(&mut self, tables: &[TableId], cancel: &Cancel) -> Result<bool, Error> {
+        if tables.is_empty() {
+            return Ok(false);
+        }
+        let world = &self.context().world;
+        world.profile.fetch(tables, cancel)?;
+        let world = Arc::new(world.resampled(cancel)?);
+        let context = Context::new(world, self.sketch().clone(), &self.claimed);
+        let keeps_all = Ledger::replay(&context, &self.answers).1.dropped.is_empty();
+        if keeps_all {
+            (self.solver, self.check) = (Self::new(context).solver, None);
+        }
+        Ok(keeps_all)
+    }
+
+    /// Samples the tables that the next question may be about.
+    fn focus(&mut self, cancel: &Cancel) -> Result<(), Error> {
+        if self.context().world.profile.waiting.is_empty()
+            || self.focused.as_ref() == Some(&self.answers)
+        {
+            return Ok(());
+        }
+        let widen = self.focused.is_none() || self.answers.last().is_some_and(|it| !it.yes);
+        for round in 0..MOST_FOCUSINGS {
+            let tables =
+                focus::wanted(&self.solver.context, &self.answers, widen && round == 0, cancel)?;
+            if !self.sample(&tables, cancel)? {
+                break;
+            }
+        }
+        self.focused = Some(self.answers.clone());
+        Ok(())
     }
 
     /// Makes terms of the expressions that claims name, where they are not terms already.
@@ -56,7 +105,7 @@ impl Session {
         }
     }
 
-    fn context(&self) -> &Context {
+    pub(super) fn context(&self) -> &Context {
         &self.solver.context
     }
 
@@ -71,6 +120,7 @@ impl Session {
     /// The next question, or the end. It is remembered, so asking again or after an undo is free.
     /// A sketch that the database itself refuses gives [`Error::Sketch`].
     pub fn step(&mut self, cancel: &Cancel) -> Result<Step, Error> {
+        self.focus(cancel)?;
         let check = self.solver.check(&self.answers, cancel)?;
         self.check = check.map(|check| (self.answers.clone(), check));
         match self.open_check() {
@@ -90,6 +140,7 @@ impl Session {
     }
 
     fn state(&mut self, cancel: &Cancel) -> Result<Arc<State>, Error> {
+        self.focus(cancel)?;
         self.solver.state(&self.answers, cancel)
     }
 

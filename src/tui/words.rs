@@ -14,9 +14,10 @@ pub fn counted(count: u64, noun: &str) -> String {
 /// Such as "view, about 4,120 rows".
 pub fn extent(profile: &Profile, table: TableId) -> String {
     let kind = if profile.schema.table(table).kind == TableKind::View { "view" } else { "table" };
-    match profile.sample(table).total {
-        RowCount::Exact(rows) => format!("{kind}, {}", counted(rows, "row")),
-        RowCount::About(rows) => format!("{kind}, about {}", counted(rows, "row")),
+    match profile.size(table) {
+        None => format!("{kind}, not sampled yet"),
+        Some(RowCount::Exact(rows)) => format!("{kind}, {}", counted(rows, "row")),
+        Some(RowCount::About(rows)) => format!("{kind}, about {}", counted(rows, "row")),
     }
 }
 

@@ -103,7 +103,10 @@ impl Dialogue {
                 reply(Reply::Alternatives(session.alternatives(&hole, cancel)?));
                 return Ok(());
             }
-            Act::Start { earlier, .. } => dropped = replay(session, &earlier),
+            Act::Start { earlier, .. } => {
+                session.prepare(&earlier.answers, cancel)?;
+                dropped = replay(session, &earlier);
+            }
             Act::Withdraw(answer) => dropped = session.withdraw(answer),
             Act::GoBack(left) => while session.answers().len() > left && session.undo() {},
             Act::Answer(yes) => _ = session.answer(yes),
@@ -151,6 +154,7 @@ impl Dialogue {
                     Step::Done(_) => &[Chore::Holes, Chore::Review],
                     Step::Exhausted(_) => &[Chore::Holes],
                 });
+                reply(Reply::Sampled(Engine::of(&self.session)));
                 reply(Reply::Stepped(Box::new(self.with_evidence(step))));
             }
             Chore::Holes => reply(Reply::Holes(self.session.holes(cancel)?)),

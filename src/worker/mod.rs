@@ -34,6 +34,7 @@ pub enum Lane {
     Rows,
     Query,
     Draft,
+    Sampling,
     Autosave,
     /// The one lane where nothing is superseded.
     Files,

@@ -14,6 +14,8 @@ pub enum Reply {
     Opened(Box<Opened>),
     /// The engine, with what it has learned since.
     Taught(Engine),
+    /// The engine, which may have sampled more of a cluster's tables since.
+    Sampled(Engine),
     Answered(Answered),
     Stepped(Box<Stepped>),
     Holes(Vec<HoleView>),

@@ -44,6 +44,8 @@ pub enum Request {
         store: Option<Store>,
         resumes: bool,
     },
+    /// Samples the tables of a cluster that are still waiting.
+    Sample(Engine),
     Session(Act),
     /// The candidates for the holes of a sketch that is still being typed.
     Draft {
@@ -77,6 +79,7 @@ impl Request {
     pub(super) fn route(&self) -> (Lane, Option<&'static str>) {
         match self {
             Self::Open { .. } => (Lane::Open, Some("Opening the database")),
+            Self::Sample(_) => (Lane::Sampling, Some("Sampling the tables")),
             Self::Session(_) => (Lane::Session, Some("Searching")),
             Self::Draft { .. } => (Lane::Draft, None),
             Self::Rows(..) => (Lane::Rows, Some("Reading rows")),
@@ -103,6 +106,9 @@ impl Request {
             Self::Session(act) => dialogue::serve(dialogue, act, cancel, reply)?,
             _ if cancel.is_cancelled() => {}
             Self::Open { how, store, resumes } => open(how, store, resumes, cancel, reply)?,
+            Self::Sample(engine) => sample(&engine, cancel, reply)?,
+            // Typing should not set a cluster to work.
+            Self::Draft { engine, .. } if !engine.profile().waiting_tables().is_empty() => {}
             Self::Draft { engine, sketch, earlier } => {
                 let mut session = engine.start(&sketch)?;
                 dialogue::replay(&mut session, &earlier);
@@ -139,6 +145,19 @@ impl Request {
         }
         Ok(())
     }
+}
+
+fn sample(engine: &Engine, cancel: &Cancel, reply: Replies) -> db::Result<()> {
+    // Few enough to leave the cluster to the dialogue.
+    const AT_A_TIME: usize = 2;
+    let (profile, waiting) = (engine.profile(), engine.profile().waiting_tables());
+    for (at, tables) in waiting.chunks(AT_A_TIME).enumerate() {
+        let share = (at * AT_A_TIME) as f64 / waiting.len() as f64;
+        reply(doing("Sampling the other tables meanwhile", Some(share)));
+        profile.fetch(tables, cancel)?;
+    }
+    reply(Reply::Sampled(engine.resampled(cancel)?));
+    Ok(())
 }
 
 fn open(

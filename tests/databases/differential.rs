@@ -79,6 +79,11 @@ const DUCKDB_KEYS: &[Key] = &[
     Key { parent: ("VARCHAR", twins), child: ("VARCHAR", twins) },
 ];
 
+const SPARK_KEYS: &[Key] = &[
+    Key { parent: ("BIGINT", number), child: ("INT", number) },
+    Key { parent: ("TEXT", twins), child: ("VARCHAR(9)", twins) },
+];
+
 struct Flavour {
     backend: Backend,
     /// A schema or nothing, and what comes before its tables' names in questions.
@@ -110,9 +115,14 @@ fn amount(row: usize) -> String {
 fn schema(rng: &mut ChaCha8Rng, flavour: &Flavour) -> (Vec<Table>, String) {
     let (mut tables, mut script) = (Vec::<Table>::new(), String::new());
     let count = rng.random_range(1..=3);
-    for &name in NAMES.choose_multiple(rng, count).collect::<Vec<_>>() {
+    // Spark keeps a table's name to plain letters. A link cannot be written with a dot in a name.
+    let is_spark = flavour.backend == Backend::Spark;
+    let mut names = NAMES.to_vec();
+    names.retain(|it| !is_spark || it.chars().all(|it| it.is_ascii_lowercase()));
+    for &name in names.choose_multiple(rng, count).collect::<Vec<_>>() {
         let (schema, prefix) = flavour.schemas.choose(rng).unwrap();
         let mut columns = NAMES.to_vec();
+        columns.retain(|it| !is_spark || !it.contains(['.', '"']));
         columns.shuffle(rng);
         let [row, key, reference, word, sum] = [0, 1, 2, 3, 4].map(|at| quote(columns[at]));
         let parent = (!tables.is_empty()).then(|| {
@@ -194,7 +204,9 @@ const SHAPES: [&str; 10] = [
 ];
 
 fn compare(flavour: &Flavour, open: impl Fn(&str) -> Fixture) {
-    let cases = std::env::var("ICICLE_CASES").map_or(30, |cases| cases.parse().unwrap());
+    let is_spark = flavour.backend == Backend::Spark;
+    let usual = if is_spark { SHAPES.len() as u64 } else { 30 };
+    let cases = std::env::var("ICICLE_CASES").map_or(usual, |cases| cases.parse().unwrap());
     for seed in 0..cases {
         let rng = &mut ChaCha8Rng::seed_from_u64(seed);
         let (tables, script) = schema(rng, flavour);
@@ -207,12 +219,14 @@ fn compare(flavour: &Flavour, open: impl Fn(&str) -> Fixture) {
         // SQLite cannot call a subquery's column this.
         names.retain(|name| *name != "true");
         let is_mysql = flavour.backend.is_mysql();
-        let own_quote = |name: &str| if is_mysql { format!("`{name}`") } else { quote(name) };
+        let own_quote =
+            |name: &str| if is_mysql || is_spark { format!("`{name}`") } else { quote(name) };
         let [first, second] = [(); 2].map(|()| own_quote(names.choose(rng).unwrap()));
         let (shape, row) = (SHAPES[seed as usize % SHAPES.len()], rng.random_range(0..ROWS));
         let written = |parts: [&str; 6]| {
             let marks = ["@w", "@a", "@from", "@v", "@1", "@2"].into_iter().zip(parts);
-            let shape = shape.replace("AS text", if is_mysql { "AS char" } else { "AS text" });
+            let text = if is_spark { "AS string" } else { "AS text" };
+            let shape = shape.replace("AS text", if is_mysql { "AS char" } else { text });
             marks.fold(shape, |text, (mark, part)| text.replace(mark, part))
         };
         let table_hole = ["", "FROM ??tables"].choose(rng).unwrap();
@@ -257,6 +271,7 @@ fn finished_queries_equal_qualified_ones(backend: Backend) {
         Backend::Duckdb => {
             (DUCKDB_KEYS, &["TEXT", "TEXT COLLATE NOCASE"], &["FLOAT", "DOUBLE", "DECIMAL(9, 1)"])
         }
+        Backend::Spark => (SPARK_KEYS, &["TEXT"], &["FLOAT", "DOUBLE", "DECIMAL(9, 1)"]),
         Backend::Mariadb | Backend::Mysql => (
             MYSQL_KEYS,
             &["TEXT", "CHAR(5) COLLATE utf8mb4_bin", "VARCHAR(9) CHARSET latin1"],

@@ -4,10 +4,12 @@
 
 mod changes;
 mod differential;
+mod extensions;
 mod harness;
 mod keys;
 mod mysql;
 mod postgresql;
+mod spark;
 mod sqlite;
 mod terms;
 #[path = "../engine/user.rs"]
@@ -40,7 +42,11 @@ impl Fixture {
 
     fn new(client: Loaded) -> Self {
         let source = Source::parse(client.source());
-        Self { engine: Engine::open(&source, Settings::default(), &Cancel::new()).unwrap(), client }
+        let mut settings = Settings::default();
+        if let Loaded::Spark(database) = &client {
+            settings.links.clone_from(&database.links);
+        }
+        Self { engine: Engine::open(&source, settings, &Cancel::new()).unwrap(), client }
     }
 
     /// A query's rows in order, with `|` between cells.

@@ -109,7 +109,12 @@ fn terms_give_their_values(backend: Backend) {
         let Err(Error::Sketch(mistake)) = session.expression("x", text) else { panic!("{text}") };
         assert!(mistake.message.contains(complaint), "{text}: {mistake}");
     }
-    for call in ["YEAR(??placed)", "EXTRACT(YEAR FROM ??placed)", "DATE_FORMAT(??placed, '%Y')"] {
+    // Spark has a DATE_FORMAT, with other patterns.
+    let formatted = match backend {
+        Backend::Spark => "strftime('%Y', ??placed)",
+        _ => "DATE_FORMAT(??placed, '%Y')",
+    };
+    for call in ["YEAR(??placed)", "EXTRACT(YEAR FROM ??placed)", formatted] {
         let mut sketch = format!("SELECT 1 + {call} FROM purchase");
         if let Err(Error::Sketch(mistake)) =
             fixture.engine.start(&sketch).unwrap().step(&Cancel::new())

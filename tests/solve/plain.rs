@@ -90,7 +90,7 @@ fn where_two_joins_compete_the_difference_in_rows_is_shown() {
     let said = shop.solve(&["SELECT ??item WHERE ??city = 'Lisbon'"], "").stderr;
     assert_has(
         &said,
-        "This join gives 1 row. One by purchase.receiver_id would give 3 rows (e.g. Bo",
+        "This join gives 1 row. Joining through purchase.receiver_id instead would give 3 rows (e.g. Bo",
     );
 }
 

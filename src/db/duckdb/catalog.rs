@@ -146,6 +146,7 @@ fn equality(declared: &str, collation: Option<&str>) -> Equality {
 pub fn class(declared: &str) -> Class {
     match declared {
         _ if declared.ends_with(']') => Class::Text,
+        _ if declared.starts_with("STRUCT(") || declared.starts_with("MAP(") => Class::Nested,
         "FLOAT" | "DOUBLE" => Class::Float,
         "BOOLEAN" => Class::Boolean,
         "BLOB" => Class::Bytes,

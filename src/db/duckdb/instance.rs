@@ -7,12 +7,11 @@ use std::time::Duration;
 use adbc_core::options::{OptionDatabase, OptionValue};
 use adbc_core::{Connection, Database, Driver, Statement};
 use adbc_driver_manager::ManagedDatabase;
-use arrow_array::RecordBatch;
-use arrow_array::cast::AsArray;
 use tempfile::TempDir;
 
 use super::library;
 use crate::db::server::Row;
+use crate::db::server::batch::{TakeTexts, gathered, hand_on_batch};
 use crate::db::sqlite::private_folder;
 use crate::db::{Cancel, Error, Result};
 use crate::dialect::{Dialect, Duckdb};
@@ -62,21 +61,16 @@ impl Instance {
 
     /// The rows of one of Icicle's own queries.
     pub fn ask(&self, sql: &str, time: Option<Duration>, cancel: &Cancel) -> Result<Vec<Row>> {
-        let mut rows = Vec::new();
-        self.run(&as_text(sql), time, cancel, &mut |row| {
-            rows.push(row.iter().map(|text| text.map(String::from)).collect());
-            ControlFlow::Continue(())
-        })?;
-        Ok(rows)
+        gathered(|take| self.run(&as_text(sql), time, cancel, take))
     }
 
-    /// Runs a statement until `take` breaks off. Fields that are not text come as `NULL`.
+    /// Runs a statement until `take` breaks off.
     pub fn run(
         &self,
         sql: &str,
         time: Option<Duration>,
         cancel: &Cancel,
-        take: &mut dyn FnMut(&[Option<&str>]) -> ControlFlow<()>,
+        take: TakeTexts,
     ) -> Result<()> {
         cancel.check()?;
         let refused = |error: adbc_core::error::Error| Error::Sql(tidy(&error.message));
@@ -91,7 +85,7 @@ impl Instance {
                 statement.set_sql_query(sql).map_err(refused)?;
                 for batch in statement.execute().map_err(refused)? {
                     let batch = batch.map_err(|error| Error::Sql(tidy(&error.to_string())))?;
-                    if hand_on(&batch, take).is_break() {
+                    if hand_on_batch(&batch, take).is_break() {
                         return Ok(());
                     }
                     stop.check()?;
@@ -108,18 +102,6 @@ impl Instance {
 /// The same query with every column as text.
 pub fn as_text(sql: &str) -> String {
     format!("SELECT CAST(COLUMNS(*) AS VARCHAR) FROM ({sql})")
-}
-
-fn hand_on(
-    batch: &RecordBatch,
-    take: &mut dyn FnMut(&[Option<&str>]) -> ControlFlow<()>,
-) -> ControlFlow<()> {
-    let columns =
-        batch.columns().iter().map(|column| column.as_string_opt::<i32>().map(|it| it.iter()));
-    let mut columns: Vec<_> = columns.collect();
-    (0..batch.num_rows()).try_for_each(|_| {
-        take(&columns.iter_mut().map(|column| column.as_mut()?.next()?).collect::<Vec<_>>())
-    })
 }
 
 /// A message without its kind before it, or the excerpt and the lists after it.

@@ -2,11 +2,11 @@
 //! The library is the user's, and is loaded only when one of these is opened.
 
 mod catalog;
+mod connector;
 mod instance;
 mod lake;
 mod library;
 mod query;
-mod survey;
 #[cfg(all(test, unix))]
 mod tests;
 mod views;
@@ -17,18 +17,11 @@ use std::path::Path;
 
 use self::instance::Instance;
 use self::lake::{Dataset, Format};
-use super::page::Page;
-use super::server::{self, Catalog, Connector};
+use super::server::Catalog;
 use super::sqlite::unreadable;
-use super::{
-    Budget, Cancel, Database, Error, Probe, Probed, Progress, Result, RowSink, Rows, Sample,
-    Schema, TableId, has_extension,
-};
-use crate::dialect::{self, Dialect};
+use super::{Cancel, Error, Progress, Result, has_extension};
 
 pub(super) struct Duckdb {
-    label: String,
-    identity: String,
     catalog: Catalog,
     instance: Instance,
 }
@@ -77,7 +70,8 @@ impl Duckdb {
         if catalog.schema.tables.is_empty() {
             return Err(Error::Source(format!("{label} has no tables")));
         }
-        Ok(Self { label, identity: format!("duckdb:{}", whole.display()), catalog, instance })
+        let identity = format!("duckdb:{}", whole.display());
+        Ok(Self { catalog: Catalog { label, identity, ..catalog }, instance })
     }
 }
 
@@ -124,67 +118,4 @@ fn open_files(
     let mut catalog = catalog::read(&instance, &views, cancel)?;
     catalog.schema.notes.extend(notes);
     Ok((instance, catalog))
-}
-
-impl Database for Duckdb {
-    fn label(&self) -> String {
-        self.label.clone()
-    }
-
-    fn identity(&self) -> String {
-        self.identity.clone()
-    }
-
-    fn dialect(&self) -> &'static dyn Dialect {
-        &dialect::Duckdb
-    }
-
-    fn schema(&self) -> &Schema {
-        &self.catalog.schema
-    }
-
-    fn check(&self, sql: &str) -> Result<()> {
-        query::describe(&self.instance, sql, &Cancel::new()).map(drop)
-    }
-
-    fn stream(
-        &self,
-        sql: &str,
-        budget: Budget,
-        cancel: &Cancel,
-        sink: &mut dyn RowSink,
-    ) -> Result<()> {
-        query::stream(&self.instance, sql, None, budget, cancel, sink)
-    }
-
-    fn page(
-        &self,
-        sql: &str,
-        offset: u64,
-        limit: usize,
-        budget: Budget,
-        cancel: &Cancel,
-    ) -> Result<Rows> {
-        let mut page = Page::new(offset, limit);
-        query::stream(&self.instance, sql, Some(page.rows_needed()), budget, cancel, &mut page)?;
-        Ok(page.rows)
-    }
-
-    fn sample(&self, table: TableId, rows: usize, cancel: &Cancel) -> Result<Sample> {
-        server::sample(self, table, rows, cancel)
-    }
-
-    fn probe(
-        &self,
-        table: TableId,
-        probes: &[Probe],
-        max_rows: u64,
-        cancel: &Cancel,
-    ) -> Result<Vec<Probed>> {
-        server::probe(self, table, probes, max_rows, cancel)
-    }
-
-    fn as_server(&self) -> Option<&dyn Connector> {
-        Some(self)
-    }
 }

@@ -6,6 +6,7 @@ use regex::Regex;
 
 use super::catalog::class;
 use super::instance::{Instance, as_text};
+use crate::db::server::batch::typed;
 use crate::db::server::{Class, text, time_for};
 use crate::db::{Budget, Cancel, Error, Result, RowSink};
 use crate::dialect::{Dialect, Duckdb};
@@ -44,7 +45,7 @@ pub fn describe(
 pub fn stream(
     instance: &Instance,
     sql: &str,
-    most_rows: Option<u64>,
+    most_rows: u64,
     budget: Budget,
     cancel: &Cancel,
     sink: &mut dyn RowSink,
@@ -56,14 +57,11 @@ pub fn stream(
     }
     let shown = classes.iter().zip(1..).map(|(class, at)| match class {
         Class::Bytes => format!(r"'\x' || hex(#{at}) AS c{at}"),
+        Class::Nested => format!("to_json(#{at}) AS c{at}"),
         _ => format!("#{at} AS c{at}"),
     });
-    let limit = most_rows.map(|rows| format!("LIMIT {}", rows.min(1 << 60))).unwrap_or_default();
+    let limit = if most_rows < 1 << 60 { format!("LIMIT {most_rows}") } else { String::new() };
     let sql =
         as_text(&format!("SELECT {} FROM {table} {limit}", shown.collect::<Vec<_>>().join(", ")));
-    instance.run(&sql, time_for(budget), cancel, &mut |row| {
-        sink.row(
-            &classes.iter().zip(row).map(|(class, text)| class.value(*text)).collect::<Vec<_>>(),
-        )
-    })
+    instance.run(&sql, time_for(budget), cancel, &mut |row| typed(&classes, row, sink))
 }

@@ -43,7 +43,7 @@ fn a_folder_has_a_table_for_each_file_and_each_partitioned_folder() {
     let late = format!("{}{{\"n\": 1.5, \"late\": {{\"a\": 2}}}}\n", "{\"n\": 1}\n".repeat(30_000));
     let texts = [
         ("events.jsonl", &*late),
-        ("list.json", r#"[{"a": "x"}, {"a": "y"}]"#),
+        ("list.json", r#"[{"a": "x", "b": 1}, {"a": "y", "b": "one"}]"#),
         ("bad.parquet", "PAR1"),
     ];
     let script = "COPY (SELECT 7 AS id) TO '{folder}/it''s [1].parquet';
@@ -56,6 +56,7 @@ fn a_folder_has_a_table_for_each_file_and_each_partitioned_folder() {
     assert_eq!(rows(&database, "SELECT sum(n), max(late ->> 'a') FROM events"), "30001.5|2");
     assert_eq!(rows(&database, r#"SELECT id, a FROM "it's [1]", list ORDER BY a"#), "7|x 7|y");
     assert_eq!(rows(&database, "SELECT count(*) FROM sale WHERE year = 2021"), "25000");
+    assert_eq!(rows(&database, "SELECT b FROM list"), "1 one");
     let sample = database.sample(db::TableId(3), 600, &Cancel::new()).unwrap();
     assert_eq!((sample.total.get(), sample.columns[1].len()), (50_000, 600));
     assert!([2020, 2021].iter().all(|&it| sample.columns[1].contains(&db::Value::Integer(it))));
@@ -105,6 +106,18 @@ fn a_query_reaches_no_other_file_and_changes_none() {
         assert!(database.page(&sql, 0, 1, Budget::Unlimited, &Cancel::new()).is_err(), "{sql}");
     }
     assert_eq!(std::fs::read_to_string(own).unwrap(), texts[0].1);
+}
+
+#[test]
+fn a_damaged_block_is_not_taken_for_a_lock() {
+    let script = "ATTACH '{folder}/a.duckdb' AS a; CREATE TABLE a.t AS FROM range(9); DETACH a";
+    let Some(folder) = folder(&[], script) else { return };
+    let (file, headers) = (folder.path().join("a.duckdb"), 3 * 4096);
+    let mut bytes = std::fs::read(&file).unwrap();
+    bytes[headers..].fill(7);
+    std::fs::write(&file, bytes).unwrap();
+    let error = open(&file, FileEngine::Sqlite).err().unwrap().to_string();
+    assert!(error.starts_with("DuckDB cannot read a.duckdb") && error.contains("block"), "{error}");
 }
 
 #[test]

@@ -105,7 +105,12 @@ impl Maker<'_> {
         let all = format!("{option}, sample_size = -1, hive_partitioning = false");
         let columns = self.ask(format!("DESCRIBE FROM {reader}({files}, {all})"))?;
         let is_nested = |it: &str| it.contains("STRUCT") || it.contains("MAP");
-        let columns = typed(&columns, |it| if is_nested(it) { "JSON" } else { it });
+        // Values of mixed types are read as text, in which a string has no quotes around it.
+        let columns = typed(&columns, |it| match it {
+            "JSON" => "VARCHAR",
+            _ if is_nested(it) => "JSON",
+            _ => it,
+        });
         let layout = match self.dataset.format {
             Format::Json => "format = 'auto', records = 'auto'",
             _ => option,

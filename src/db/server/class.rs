@@ -15,6 +15,8 @@ pub enum Class {
     Numeric,
     Boolean,
     Bytes,
+    /// A struct or a map, which is sent as JSON so that its fields can be found.
+    Nested,
     /// Also dates, enums, UUIDs, arrays, JSON and every other type, as the server prints them.
     Text,
 }
@@ -38,7 +40,7 @@ impl Class {
                 }),
             Self::Boolean => Some(Value::Text(text.starts_with('t').to_string())),
             Self::Bytes => blob(text),
-            Self::Text => None,
+            Self::Nested | Self::Text => None,
         };
         typed.unwrap_or_else(|| Value::Text(text.into()))
     }

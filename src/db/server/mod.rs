@@ -1,8 +1,11 @@
-//! Samples and probes in SQL, for any database that is a server. An engine's connector runs the
+//! A `Database` from any engine that samples and probes in SQL. The engine's connector runs the
 //! statements, and spells the parts of them that are not standard.
 
+pub mod batch;
 mod class;
 mod condition;
+mod database;
+mod heads;
 mod idle;
 mod probes;
 pub mod regex;
@@ -11,15 +14,19 @@ mod survey;
 pub mod url;
 
 use std::collections::{HashMap, HashSet};
+use std::ops::Range;
 use std::sync::Mutex;
 use std::time::Duration;
 
 pub use class::Class;
+pub use database::Skipping;
+pub use heads::Heads;
 pub use idle::Idle;
-pub use rounds::{Statement, probe, probe_all, read_heads, sample, sample_all};
+pub use rounds::Statement;
 pub use survey::POOL;
 
-use super::{Budget, Cancel, ColumnId, Database, Each, Error, Schema};
+use super::{Budget, Cancel, ColumnId, Each, Error, Result, RowSink, Schema, TableId};
+use crate::dialect::Dialect;
 
 /// What a budget of rows comes to in time: a start that covers planning, and a share for each.
 const TIME_TO_START: Duration = Duration::from_millis(500);
@@ -29,8 +36,20 @@ const MICROSECONDS_PER_ROW: u64 = 2;
 pub type Row = Vec<Option<String>>;
 
 /// In these methods a `column` is a quoted name, and every string that is returned is SQL.
-pub trait Connector: Database {
+pub trait Connector: Send + Sync {
     fn catalog(&self) -> &Catalog;
+    fn dialect(&self) -> &'static dyn Dialect;
+    /// Whether the engine accepts a query of the user's, without running it.
+    fn prepare(&self, sql: &str) -> Result<()>;
+    /// Runs a query of the user's for these of its rows.
+    fn run(
+        &self,
+        sql: &str,
+        rows: Range<u64>,
+        budget: Budget,
+        cancel: &Cancel,
+        sink: &mut dyn RowSink,
+    ) -> Result<()>;
     /// Runs queries in as few round trips as it can. One that fails does not stop the others.
     fn ask(&self, statements: &[Statement], cancel: &Cancel) -> Each<Vec<Row>>;
     /// A query that the server accepts if a column of this declared type can be compared with this
@@ -59,10 +78,20 @@ pub trait Connector: Database {
     fn statistics(&self, _table: &Storage, _names: &[&str]) -> Option<String> {
         None
     }
+    /// Where the first rows of tables are kept, if every statement is slow.
+    fn heads(&self) -> Option<&Heads> {
+        None
+    }
+    /// The comments on a table's columns, if the catalog lacks them.
+    fn comments(&self, _table: TableId, _cancel: &Cancel) -> Result<Vec<Option<String>>> {
+        Ok(Vec::new())
+    }
 }
 
 #[derive(Default)]
 pub struct Catalog {
+    pub label: String,
+    pub identity: String,
     pub schema: Schema,
     /// The storage of each table.
     pub storage: Vec<Storage>,
@@ -75,7 +104,7 @@ pub struct Catalog {
 }
 
 /// Where a table's rows are.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Storage {
     /// Its name in SQL, with its schema.
     pub sql: String,
@@ -93,6 +122,9 @@ pub struct Storage {
 pub fn unopened(error: Error, label: &str, check: &str) -> Error {
     match error {
         Error::Disconnected(message) => Error::Source(message),
+        Error::OverBudget => Error::Source(format!(
+            "listing the tables of {label} took too long; try again, or raise timeout_seconds"
+        )),
         Error::Sql(message) => {
             Error::Source(format!("cannot list the tables of {label}: {message}; check {check}"))
         }

@@ -5,7 +5,7 @@ use std::sync::PoisonError;
 
 use super::condition::{condition, literal, lookup};
 use super::rounds::{Step, together};
-use super::survey::{Survey, distinct};
+use super::survey::{Survey, distinct, shown};
 use super::{Row, Storage, count, field};
 use crate::db::{ColumnId, Equality, Probe, Probed, Test, Value};
 
@@ -34,7 +34,7 @@ impl Survey<'_> {
     /// `None` if the server cannot make the test.
     fn condition(&self, probe: &Probe) -> Step<Option<String>> {
         let (name, class) = self.column(probe.column);
-        let column = self.server.schema().column(probe.column);
+        let column = self.server.catalog().schema.column(probe.column);
         // Only the server knows that 't' is true, or that two spellings are one name, UUID or moment.
         if let Test::Equals(Value::Text(text)) = &probe.test
             && !class.is_number()
@@ -71,7 +71,7 @@ impl Survey<'_> {
             return Ok(None);
         };
         let Some(exact) = exact else { return Ok(None) };
-        let (shown, limit) = (self.shown(probe.column), max_rows.max(1));
+        let (shown, limit) = (shown(self.server, probe.column), max_rows.max(1));
         let sql = format!(
             "SELECT count(*), min({shown}) FROM (SELECT {name} FROM {table} WHERE {equal} AND {exact} LIMIT {limit}) s"
         );
@@ -92,7 +92,7 @@ impl Survey<'_> {
             columns.push(probe.column);
             passed.push(format!(
                 "CASE WHEN {condition} THEN {} END AS v{number}",
-                self.shown(probe.column)
+                shown(self.server, probe.column)
             ));
             totals.push(format!("count(v{number}), min(v{number})"));
         }
@@ -141,7 +141,7 @@ impl Survey<'_> {
     /// The planner has seen rows that a bounded pass did not, above all in a foreign table, of which
     /// only the start can be read. A value that it kept counts as one hit.
     fn consult_statistics(&self, probes: &[Probe], found: &mut [Probed]) -> Step<()> {
-        let schema = self.server.schema();
+        let schema = &self.server.catalog().schema;
         let mut missed: Vec<_> = probes.iter().zip(found).collect();
         missed.retain(|(_, found)| found.hits == 0 && !found.whole && !self.is_view());
         let columns = distinct(missed.iter().map(|(probe, _)| probe.column));

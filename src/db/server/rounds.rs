@@ -81,15 +81,6 @@ fn survey_all<T: Send>(
     Ok(done.into_iter().map(|(_, found)| found).collect())
 }
 
-pub fn sample(
-    server: &dyn Connector,
-    table: TableId,
-    rows: usize,
-    cancel: &Cancel,
-) -> Result<Sample> {
-    sample_all(server, &[table], rows, cancel)?.remove(0)
-}
-
 pub fn sample_all(
     server: &dyn Connector,
     tables: &[TableId],
@@ -99,16 +90,6 @@ pub fn sample_all(
     survey_all(server, tables, cancel, |survey, _| survey.sample(rows as u64).map(Ok))
 }
 
-pub fn probe(
-    server: &dyn Connector,
-    table: TableId,
-    probes: &[Probe],
-    max_rows: u64,
-    cancel: &Cancel,
-) -> Result<Vec<Probed>> {
-    Ok(survey_all(server, &[table], cancel, |survey, _| survey.probe(probes, max_rows))?.remove(0))
-}
-
 pub fn probe_all(
     server: &dyn Connector,
     sets: &[Vec<Probe>],
@@ -116,7 +97,7 @@ pub fn probe_all(
     cancel: &Cancel,
 ) -> Each<Vec<Probed>> {
     let tables: Vec<_> =
-        sets.iter().map(|set| server.schema().column(set[0].column).table).collect();
+        sets.iter().map(|set| server.catalog().schema.column(set[0].column).table).collect();
     survey_all(server, &tables, cancel, |survey, at| survey.probe(&sets[at], max_rows).map(Ok))
 }
 
@@ -126,10 +107,11 @@ pub fn read_heads(
     rows: u64,
     take: TakeRow,
     cancel: &Cancel,
-) -> Each<()> {
-    let tables: Vec<_> = sets.iter().map(|set| server.schema().column(set[0]).table).collect();
+) -> Each<u64> {
+    let tables: Vec<_> =
+        sets.iter().map(|set| server.catalog().schema.column(set[0]).table).collect();
     survey_all(server, &tables, cancel, |survey, at| {
         let head = survey.head(sets[at], rows)?.ok_or(Error::OverBudget);
-        Ok(head.map(|mut head| _ = head.try_for_each(|row| take(at, &row))))
+        Ok(head.map(|mut head| _ = head.try_for_each(|row| take(at, &row))).map(|()| rows))
     })
 }

@@ -24,15 +24,21 @@ pub struct Survey<'a> {
 
 impl<'a> Survey<'a> {
     pub fn new(server: &'a dyn Connector, table: TableId, answers: &'a Answers) -> Self {
-        Self { server, table, storage: &server.catalog().storage[table.0], answers }
+        let counted = server.heads().and_then(|heads| heads.storage(table));
+        Self {
+            server,
+            table,
+            storage: counted.unwrap_or(&server.catalog().storage[table.0]),
+            answers,
+        }
     }
 
     pub fn sample(&self, rows: u64) -> Step<Sample> {
-        self.sample_of(&self.server.schema().table(self.table).columns, rows)
+        self.sample_of(&self.server.catalog().schema.table(self.table).columns, rows)
     }
 
     pub fn sample_of(&self, columns: &[ColumnId], rows: u64) -> Step<Sample> {
-        let shown: Vec<_> = columns.iter().map(|&column| self.shown(column)).collect();
+        let shown: Vec<_> = columns.iter().map(|&column| shown(self.server, column)).collect();
         let (shown, pool) = (shown.join(", "), if self.is_view() { rows } else { POOL.max(rows) });
         // Names in the inner query are the table's, so the added columns need unlikely ones.
         let [total, number] =
@@ -68,7 +74,7 @@ impl<'a> Survey<'a> {
         columns: &[ColumnId],
         rows: u64,
     ) -> Step<Option<impl Iterator<Item = Vec<Value>>>> {
-        let shown: Vec<_> = columns.iter().map(|&column| self.shown(column)).collect();
+        let shown: Vec<_> = columns.iter().map(|&column| shown(self.server, column)).collect();
         let sql = format!("SELECT {} FROM {} LIMIT {rows}", shown.join(", "), self.storage.sql);
         let values = move |row: &Row| {
             columns.iter().zip(row).map(|(&id, text)| self.value(id, text.as_deref())).collect()
@@ -114,28 +120,30 @@ impl<'a> Survey<'a> {
     }
 
     pub fn is_view(&self) -> bool {
-        !self.storage.local && self.server.schema().table(self.table).kind == TableKind::View
+        !self.storage.local
+            && self.server.catalog().schema.table(self.table).kind == TableKind::View
     }
 
     pub fn column(&self, id: ColumnId) -> (String, Class) {
-        let name = self.server.dialect().quote(&self.server.schema().column(id).name);
+        let name = self.server.dialect().quote(&self.server.catalog().schema.column(id).name);
         (name, self.server.catalog().classes[id.0])
-    }
-
-    /// SQL for the start of a column's text.
-    pub fn shown(&self, id: ColumnId) -> String {
-        match self.column(id) {
-            (name, Class::Bytes) => {
-                let (dialect, start) =
-                    (self.server.dialect(), self.server.as_hex(&name, CELL_BYTES));
-                dialect.concat(&[&format!("octet_length({name})"), &dialect.text(r"\x"), &start])
-            }
-            (name, class) => format!("left({}, {CELL_BYTES})", self.server.as_text(&name, class)),
-        }
     }
 
     pub fn value(&self, column: ColumnId, text: Option<&str>) -> Value {
         self.server.catalog().classes[column.0].value(text).shortened()
+    }
+}
+
+/// SQL for the start of a column's text.
+pub fn shown(server: &dyn Connector, id: ColumnId) -> String {
+    let (catalog, dialect) = (server.catalog(), server.dialect());
+    let name = dialect.quote(&catalog.schema.column(id).name);
+    match catalog.classes[id.0] {
+        Class::Bytes => {
+            let start = server.as_hex(&name, CELL_BYTES);
+            dialect.concat(&[&format!("octet_length({name})"), &dialect.text(r"\x"), &start])
+        }
+        class => format!("left({}, {CELL_BYTES})", server.as_text(&name, class)),
     }
 }
 

@@ -29,6 +29,16 @@ impl<'a> Url<'a> {
 }
 
 pub fn without_password(url: &str) -> String {
+    // Spark's parameters follow semicolons, and those that it does not know are sent as headers.
+    if let Some((start, parameters)) = url.split_once(';').filter(|_| url.starts_with("sc://")) {
+        let is_open = |parameter: &&str| {
+            let key = parameter.split_once('=').map(|(key, _)| key.to_lowercase());
+            let secrets = ["token", "password", "secret", "auth", "key", "cookie", "%"];
+            key.map_or(parameter.is_empty(), |key| !secrets.iter().any(|it| key.contains(it)))
+        };
+        let open = parameters.split(';').filter(is_open).map(|it| format!(";{it}"));
+        return without_password(start) + &open.collect::<String>();
+    }
     let Url { scheme, user, password, place, query } = Url::split(url);
     let is_secret = |parameter: &&str| {
         let key = parameter.split('=').next().unwrap_or_default();
@@ -91,6 +101,7 @@ mod tests {
                 "postgres://db/shop?pass%77ord=x&user=a@b&sslpassword=y",
                 "postgres://db/shop?user=a@b",
             ),
+            ("sc://h/;token=a@b;use_ssl=true;X-Api-Key=c", "sc://h/;use_ssl=true"),
             ("postgres://:x@db", "postgres://db"),
             ("postgres://ann@db/shop?passfile=/x", "postgres://ann@db/shop?passfile=/x"),
         ] {

@@ -46,7 +46,8 @@ impl<'a> Survey<'a> {
         for &column in schema.keys.iter().flat_map(|key| key.child.iter().chain(&key.parent)) {
             linked[schema.column(column).table.0] = true;
         }
-        let large = schema.table_ids().filter(|&id| !profile.sample(id).whole).count() as u64;
+        let is_large = |&id: &TableId| profile.is_sampled(id) && !profile.sample(id).whole;
+        let large = schema.table_ids().filter(is_large).count() as u64;
         let prefixes = &profile.prefixes;
         let tables: Vec<_> = schema.tables.iter().map(|it| Name::of_table(it, prefixes)).collect();
         let of_table = |(table, name)| Name::of_columns(schema, table, name, prefixes);
@@ -190,9 +191,9 @@ impl<'a> Survey<'a> {
         let mut read = collectors.into_iter().zip(outcomes);
         let scan = |set: &&[ColumnId]| {
             let (collector, outcome) = has_more(set).then(|| read.next())??;
-            outcome.ok()?;
+            let limit = outcome.ok()?;
             let Collector { columns, rows, stopped, .. } = collector.into_inner().ok()?;
-            let whole = !stopped && (rows as u64) < self.row_limit;
+            let whole = !stopped && (rows as u64) < limit;
             let read = if whole { 1.0 } else { self.share(self.table_of(set[0]), rows) };
             Some(Scan { columns, read })
         };

@@ -16,6 +16,7 @@ const CLOSES: &[&str] = &[
     "where",
     "group",
     "having",
+    "qualify",
     "order",
     "limit",
     "asc",

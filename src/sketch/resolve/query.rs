@@ -116,7 +116,7 @@ impl<'a> Resolver<'a> {
         let at = |clause| move |expr| (expr, Context::new(scope, clause));
         clauses.extend(select.filter.iter().map(at(Clause::Where)));
         clauses.extend(select.group.iter().map(at(Clause::Group)));
-        clauses.extend(select.having.iter().map(at(Clause::Having)));
+        clauses.extend(select.having.iter().chain(&select.qualify).map(at(Clause::Having)));
         clauses.extend(select.windows.iter().chain(&select.distinct_on).map(at(Clause::Other)));
         clauses.extend(order.iter().map(at(Clause::Order)));
         for (expr, context) in clauses {
@@ -169,6 +169,7 @@ impl<'a> Resolver<'a> {
                         star: None,
                     };
                     self.add_use(selected.operand, Use::Selected { position });
+                    self.add_use(selected.operand.filter(|_| select.groups_all), Use::Grouped);
                     all.push(analysed);
                     selected
                 }
@@ -189,7 +190,7 @@ impl<'a> Resolver<'a> {
         for &entry in &self.plan.scopes[scope].entries {
             let source = &mut self.sources[self.plan.entries[entry].source.0];
             source.counts_rows |= counts_rows;
-            source.grouped |= !select.group.is_empty();
+            source.grouped |= !select.group.is_empty() || select.groups_all;
             source.distinct |= select.distinct;
             source.filtered |= select.filter.is_some() || select.having.is_some();
             source.has_having |= select.having.is_some();

@@ -37,6 +37,7 @@ impl Parser<'_> {
             let follows = |words: &[&str]| end > self.at && self.is_at(end - 1, words);
             let ends = token.is_any(ENDS)
                 || token.is("{")
+                || token.is("qualify") && self.rules.has_extension("qualify")
                 || token.is("from") && !follows(&["distinct"])
                 || token.is("group") && !follows(&["within"]);
             if ends && !follows(&["."]) {

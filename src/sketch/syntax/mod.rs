@@ -21,6 +21,7 @@ const CLAUSES: &[&str] = &[
     "GROUP",
     "HAVING",
     "WINDOW",
+    "QUALIFY",
     "ORDER",
     "LIMIT",
     "OFFSET",

@@ -54,7 +54,10 @@ impl Parser<'_> {
         }
         if self.eat("order") {
             self.expect("BY")?;
-            query.order = self.list(Self::sort_key)?;
+            match self.eat_extension("all") {
+                true => self.direction()?,
+                false => query.order = self.list(Self::sort_key)?,
+            }
             self.hints(Level::Projection, &mut query.hints)?;
         }
         self.limits(&mut query.limits)?;
@@ -162,8 +165,11 @@ impl Parser<'_> {
         }
         if self.eat("group") {
             self.expect("BY")?;
-            self.eat_any(&["all", "distinct"]);
-            select.group = self.grouping()?;
+            select.groups_all = self.eat_extension("all");
+            if !select.groups_all {
+                self.eat_any(&["all", "distinct"]);
+                select.group = self.grouping()?;
+            }
             if self.rules.has_extension("rollup") && self.eat("with") {
                 self.expect("ROLLUP")?;
             }
@@ -179,6 +185,9 @@ impl Parser<'_> {
                 parser.expect("AS")?;
                 parser.window()
             })?;
+        }
+        if self.eat_extension("qualify") {
+            select.qualify = Some(self.expr()?);
         }
         Ok(())
     }
@@ -223,11 +232,15 @@ impl Parser<'_> {
         if self.eat("using") && !self.eat_any(&["<", ">"]) {
             return Err(self.expected("`<` or `>`"));
         }
+        self.direction().map(|()| key)
+    }
+
+    fn direction(&mut self) -> Result<()> {
         self.eat_any(&["asc", "desc"]);
         if self.eat("nulls") && !self.eat_any(&["first", "last"]) {
             return Err(self.expected("FIRST or LAST"));
         }
-        Ok(key)
+        Ok(())
     }
 
     fn limits(&mut self, limits: &mut Vec<Expr>) -> Result<()> {

@@ -57,7 +57,10 @@ pub struct Select {
     pub from: Option<(Span, Chain)>,
     pub filter: Option<Expr>,
     pub group: Vec<Expr>,
+    /// `GROUP BY ALL`, which groups by each item that is no aggregate.
+    pub groups_all: bool,
     pub having: Option<Expr>,
+    pub qualify: Option<Expr>,
     pub windows: Vec<Expr>,
     pub hints: Vec<Hint>,
 }
@@ -213,6 +216,6 @@ impl Select {
             Item::Star(..) => None,
         });
         let rest = self.distinct_on.iter().chain(&self.filter).chain(&self.group);
-        items.chain(rest).chain(&self.having).chain(&self.windows)
+        items.chain(rest).chain(&self.having).chain(&self.windows).chain(&self.qualify)
     }
 }

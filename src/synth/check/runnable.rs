@@ -56,8 +56,11 @@ fn objection(
     cancel: &Cancel,
 ) -> db::Result<Option<String>> {
     let (schema, catalog) = (model.schema(), &model.world.catalog);
-    let is_view = |term: &&TermId| schema.table(model.terms.table(**term)).kind == TableKind::View;
-    let Some(&term) = terms.iter().min_by_key(is_view) else { return Ok(None) };
+    let slowness = |&&term: &&TermId| {
+        let table = model.terms.table(term);
+        (!model.world.profile.is_sampled(table), schema.table(table).kind == TableKind::View)
+    };
+    let Some(&term) = terms.iter().min_by_key(slowness) else { return Ok(None) };
     let Some(table) = model.terms.tables_sql(term) else { return Ok(None) };
     let column = format!("({})", model.terms.sql(term));
     let tried = |list: &str| refusal(model, &format!("SELECT {list} FROM {table}"));

@@ -98,6 +98,17 @@ pub fn propose(query: &Query) -> Vec<Proposal> {
         if let Some((_, place)) = filtered.or(first) {
             query.outer(join, query.model.anchor(tree, place), None, &mut found);
         }
+        // So are the aggregated rows that fall in no group, for lack of a parent.
+        let is_counted = |it: &(HoleId, _)| roles[it.0].aggregated && !roles[it.0].grouped;
+        let counted = query.places_in(source).find(is_counted);
+        if let Some((_, place)) = counted.filter(|_| query.model.sketch.sources[source].grouped) {
+            let mut more = Vec::new();
+            query.outer(join, query.model.anchor(tree, place), None, &mut more);
+            more.retain(|new| {
+                new.chance <= AGGREGATED && found.iter().all(|it| it.detail != new.detail)
+            });
+            found.extend(more);
+        }
     }
     found
 }

@@ -6,7 +6,7 @@ use super::signal::{Group, Signal, Tally, signals};
 use crate::db::TableId;
 use crate::profile::Kind;
 use crate::sketch::{Aggregate, Hole, HoleId, Sketch, Use};
-use crate::synth::terms::{TermId, Terms, measure_words};
+use crate::synth::terms::{TermId, Terms, is_unit_price, measure_words};
 use crate::synth::world::{LIKELY, World};
 use crate::words::{
     Kinship, abbreviates, among, is_word, kinship_given, name_words, parts, share_stem, similarity,
@@ -35,6 +35,10 @@ signals! { Names:
     NAME_OF_OTHER_TABLE = -1.7;
     /// A hole that is only counted is named after the table that the column identifies.
     NAME_COUNTS_ROWS = 1.7;
+    /// A shown column holds numbers that stand for rows with labels, and the name asks for no key.
+    SHOWN_NUMBER = -1.0;
+    /// The name asks for a number of units, and the column is a price for each.
+    UNITS_FOR_PRICE = -3.0;
     /// The name ends in a word such as `number`, and the column is its table's identifier.
     HEAD_IDENTIFIES = 1.5;
     /// The column is a first or a last name, and the hole's name asks for neither.
@@ -90,6 +94,10 @@ const USED_UP: f64 = 0.4;
 /// The credit left for a word of a comment.
 const COMMENTED: f64 = 0.8;
 
+fn has_label(world: &World, table: TableId) -> bool {
+    world.schema().table(table).columns.iter().any(|&it| world.traits[it].label)
+}
+
 fn is_number(word: &str) -> bool {
     word.starts_with(char::is_numeric)
 }
@@ -111,6 +119,8 @@ pub struct Name {
     is_a_table: bool,
     /// Its hole is counted, and not shown.
     is_counted: bool,
+    is_shown: bool,
+    says_units: bool,
     /// For each word of the schema that is akin to any of them, its credit for each.
     akin: HashMap<String, Vec<f64>>,
 }
@@ -144,14 +154,15 @@ impl Name {
         };
         let numbers = parts(&hole.name).into_iter().filter(|it| is_number(it)).collect();
         let mut namesakes = world.schema().table_ids().filter(|&it| world.table_words[it] == words);
-        let is_a_table = namesakes
-            .any(|it| world.schema().table(it).columns.iter().any(|&it| world.traits[it].label));
+        let is_a_table = namesakes.any(|it| has_label(world, it));
         let is_counted =
             hole.uses.iter().all(|it| {
                 matches!(it, Use::Aggregated(Aggregate::Count | Aggregate::CountDistinct))
             }) && !hole.uses.is_empty();
+        let is_shown = hole.uses.iter().any(|it| matches!(it, Use::Selected { .. }));
+        let says_units = hole.name.to_lowercase().contains("units");
         let akin = vocabulary.iter().filter_map(rate).collect();
-        Self { akin, numbers, is_a_table, is_counted, words }
+        Self { akin, numbers, is_a_table, is_counted, is_shown, says_units, words }
     }
 
     /// How well `among` explains the name's word at `position`.
@@ -299,7 +310,23 @@ impl Name {
     ) {
         let (traits, kind) = (terms.traits(term), terms.summary(terms.scored_as(hole, term)).kind);
         let head = self.words[self.words.len() - 1].as_str();
-        tally.flag(HEAD_IDENTIFIES, traits.identifier && among("id key number no code", head));
+        let asks_for_key = among("id key number no code", head);
+        tally.flag(HEAD_IDENTIFIES, traits.identifier && asks_for_key);
+        let targets = terms.plain(term).map_or(&[][..], |it| terms.world.graph.targets(it));
+        let is_labelled =
+            targets.iter().any(|it| has_label(&terms.world, terms.world.table_of(it.0)));
+        tally.flag(
+            SHOWN_NUMBER,
+            self.is_shown
+                && !asks_for_key
+                && kind.is_number()
+                && traits.reference >= LIKELY
+                && is_labelled,
+        );
+        tally.flag(
+            UNITS_FOR_PRICE,
+            self.says_units && is_unit_price(&traits.words) && !is_unit_price(&self.words),
+        );
         let is_denied = match head {
             "id" | "key" => {
                 traits.key() < LIKELY && (kind == Kind::Date || traits.label || !traits.unique)

@@ -41,6 +41,10 @@ impl Terms {
             let Some(from) = self.tables_sql(term).filter(|_| it.sample.get().is_none()) else {
                 continue;
             };
+            if !self.world.profile.is_sampled(self.table(term)) {
+                it.sample.get_or_init(|| (Vec::new(), Summary::of(&[], "")));
+                continue;
+            }
             let (sql, mut read) = (
                 format!("SELECT {} FROM {from} LIMIT {}", it.sql, SAMPLED.0),
                 FirstValues(Vec::new()),
@@ -69,6 +73,7 @@ impl Terms {
                     && self.expression(term).is_some_and(|it| it.kind == TermKind::FullName)
                     && found.hits == 0
                     && !found.whole
+                    && self.world.profile.is_sampled(self.table(term))
                     && text.contains(' ')
                     && sought < SOUGHT.0
                 {

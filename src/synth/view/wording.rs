@@ -90,9 +90,7 @@ pub fn reason(
     match assertion {
         Assertion::Table(source, used) => table_reason(model, *source, used.table, next),
         Assertion::Join(_, ends, keys) => join_reason(model, ends, *keys),
-        Assertion::Size { complete: true, .. } => {
-            "everything in the sketch is found in these".to_owned()
-        }
+        Assertion::Size { complete: true, .. } => "no other is joined".to_owned(),
         Assertion::Size { .. } => "some likely columns or links lie outside these".to_owned(),
         Assertion::Fill { hole, fill, .. } => match *fill {
             Fill::Term { term, .. } => {

@@ -17,7 +17,7 @@ pub use lessons::{Lessons, Seen};
 pub use settings::{Settings, Strategy};
 pub use traits::{LIKELY, Traits};
 
-use crate::db::{ColumnId, RowCount, Schema, TableId};
+use crate::db::{self, Cancel, ColumnId, RowCount, Schema, TableId};
 use crate::profile::Profile;
 use crate::sketch::{Catalog, Formula, HoleId, SourceId};
 use crate::words::apart;
@@ -53,6 +53,13 @@ impl World {
     /// The same database, with these lessons in place of its present ones.
     pub fn taught(&self, lessons: Lessons) -> Self {
         Self::knowing(self.profile.clone(), self.catalog.clone(), self.settings.clone(), lessons)
+    }
+
+    /// The same database, profiled again with all the samples that have been taken since.
+    pub fn resampled(&self, cancel: &Cancel) -> db::Result<Self> {
+        let profile = Profile::build(self.profile.db.clone(), &self.settings.links, cancel)?;
+        let catalog = Arc::new(profile.schema.catalog(profile.db.dialect()));
+        Ok(Self::knowing(Arc::new(profile), catalog, self.settings.clone(), self.lessons.clone()))
     }
 
     fn knowing(

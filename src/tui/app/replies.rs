@@ -16,6 +16,7 @@ impl App {
             Reply::Doing(_) => {}
             Reply::Opened(opened) => self.on_opened(*opened),
             Reply::Taught(engine) => self.on_taught(engine),
+            Reply::Sampled(engine) => self.on_sampled(engine),
             Reply::Answered(answered) => self.on_answered(answered),
             Reply::Stepped(stepped) => self.on_step(*stepped),
             Reply::Best(sql) => self.on_best(sql),

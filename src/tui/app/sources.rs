@@ -1,5 +1,7 @@
 //! Opening the database again, or leaving it for another.
 
+use std::sync::Arc;
+
 use super::App;
 use super::answering::Phase;
 use crate::db::Source;
@@ -71,10 +73,26 @@ impl App {
         }
     }
 
+    /// Takes up an engine that has sampled more of a cluster's tables. The rest are sampled from the
+    /// first question on, so that they do not hold it up.
+    pub(super) fn on_sampled(&mut self, engine: Engine) {
+        let (old, new) = (self.engine.profile(), engine.profile());
+        if !Arc::ptr_eq(&old.db, &new.db) || new.waiting.len() >= old.waiting.len() {
+            return;
+        }
+        if old.waiting.len() == old.schema.tables.len() {
+            self.worker.send(Request::Sample(engine.clone()));
+        }
+        self.engine = engine;
+        self.viewer.refresh_overview(&self.engine);
+        self.learn(Vec::new());
+    }
+
     /// Drops all that refers to the old engine's tables by number.
     fn use_engine(&mut self, engine: Engine) {
         self.engine = engine;
         self.worker.stop(Lane::Search);
+        self.worker.stop(Lane::Sampling);
         self.viewer = Viewer::overview(&self.engine);
         self.tree = Tree::new(self.tree.is_shown);
         self.editor.read_again(self.engine.catalog());

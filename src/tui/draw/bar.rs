@@ -73,7 +73,8 @@ fn offers(app: &App) -> Vec<Offer> {
         }
         (Some(_), _) => asking,
         (None, Some(run)) if run.finished().is_some() => {
-            let fix = (Fix, run.review.warnings.is_empty().then_some("options"));
+            let label = if run.changes().nth(1).is_some() { "list changes" } else { "change it" };
+            let fix = (Fix, run.review.warnings.is_empty().then_some(label));
             [vec![fix], usual(&[Copy, Export, Chart, Search, Edit, Undo, New])].concat()
         }
         (None, Some(run)) if run.is_current() => usual(&[Answers, Undo, Edit]),

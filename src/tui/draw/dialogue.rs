@@ -13,7 +13,7 @@ use super::text::{Lines, abridged, beside, code, fit, hanging, packed_code, pad,
 use super::{candidates, diagram};
 use crate::sketch::{Diagnostic, QueryNames};
 use crate::synth::{self, Claim, DeadEnd, Finished, JoinView, Question, Step};
-use crate::text::chance;
+use crate::text::{chance, sentence};
 use crate::tui::app::{App, Run};
 use crate::tui::command::Command;
 use crate::tui::look::Look;
@@ -168,12 +168,12 @@ fn asking(
     let (look, dialect) = (&app.look, app.engine.catalog().dialect);
     let mut title =
         format!("Question {} · {} likely", run.answers.len() + 1, chance(question.chance));
-    let (sentence, is_bare) =
+    let (asks, is_bare) =
         (run.queries.reword(&question.title), density == Density::Bare && question.sql.is_some());
     let mut lines = Vec::new();
-    match is_bare && title.width() + sentence.width() + 5 <= room {
-        true => title += &format!(" · {sentence}"),
-        false => lines = wrapped(sentence.bold(), room),
+    match is_bare && title.width() + asks.width() + 5 <= room {
+        true => title += &format!(" · {asks}"),
+        false => lines = wrapped(asks.bold(), room),
     }
     if let Some(note) = &question.note {
         lines.extend(wrapped(Span::styled(note, look.theme.warning), room));
@@ -288,7 +288,9 @@ fn claim(
         return hanging(lead, reason, room);
     }
     let beneath = (whole && !line.reason.is_empty()).then(|| hanging("    ".into(), reason, room));
-    [hanging(pointer, text, room), beneath.unwrap_or_default()].concat()
+    let mut rows = hanging(pointer, text, room - 2);
+    rows.iter_mut().skip(1).for_each(|row| row.spans.insert(0, "  ".into()));
+    [rows, beneath.unwrap_or_default()].concat()
 }
 
 fn done(app: &App, run: &Run, finished: &Finished, room: usize, side: usize) -> Body {
@@ -315,12 +317,15 @@ fn done(app: &App, run: &Run, finished: &Finished, room: usize, side: usize) -> 
         offers.iter().partition(|it| matches!(it.claims[..], [Claim::Change { .. }]));
     let mut offer = |words: String, reason: &str| {
         let key = Span::styled(look.key(Command::Fix), theme.accent);
-        let reason = Span::styled(format!("  {reason}"), theme.faint);
-        lines.extend(wrapped(vec!["If you like, ".into(), key, words.into(), reason], room));
+        let reason =
+            Some(reason).filter(|it| !it.is_empty()).map(|it| sentence(&it)).unwrap_or_default();
+        let words =
+            vec!["If you like, ".into(), key, words.into(), Span::styled(reason, theme.faint)];
+        lines.extend(hanging(Span::styled("· ", theme.accent).into(), words, room));
     };
-    changes.iter().for_each(|it| offer(format!(" gives a query that {}", it.label), &it.reason));
+    changes.iter().for_each(|it| offer(format!(" gives a query that {}. ", it.label), &it.reason));
     if !spellings.is_empty() {
-        offer(" picks another of the column's values".into(), "");
+        offer(" picks another of the column's values.".into(), "");
     }
     for hint in &run.review.hints {
         let written = run.sketch.get(hint.span.clone()).unwrap_or_default();

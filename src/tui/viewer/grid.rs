@@ -136,7 +136,7 @@ impl Grid {
             id: next_id(),
             headings: query.columns.iter().map(heading).collect(),
             spans_tables: query.columns.windows(2).any(|pair| table(pair[0]) != table(pair[1])),
-            total: query.table.map(|table| profile.sample(table).total),
+            total: query.table.and_then(|table| profile.size(table)),
             query: Some(query),
             more: true,
             ..Self::default()

@@ -119,6 +119,15 @@ impl Viewer {
         Self { tabs, at: 0, before }
     }
 
+    /// Shows the sizes of the tables that have been sampled since.
+    pub fn refresh_overview(&mut self, engine: &Engine) {
+        for tab in self.tabs.iter_mut().filter(|tab| tab.kind == Kind::Overview) {
+            let (row, top) = (tab.grid.row, tab.grid.top);
+            *tab = overview(engine);
+            (tab.grid.row, tab.grid.top) = (row, top);
+        }
+    }
+
     pub fn tabs(&self) -> &[Tab] {
         &self.tabs
     }
@@ -246,9 +255,10 @@ fn overview(engine: &Engine) -> Tab {
     let profile = engine.profile();
     let row = |id: TableId| {
         let table = profile.schema.table(id);
-        let size = match profile.sample(id).total {
-            RowCount::Exact(rows) => grouped(rows),
-            RowCount::About(rows) => format!("~{}", grouped(rows)),
+        let size = match profile.size(id) {
+            None => "?".into(),
+            Some(RowCount::Exact(rows)) => grouped(rows),
+            Some(RowCount::About(rows)) => format!("~{}", grouped(rows)),
         };
         let columns = table.columns.iter().map(|&id| profile.schema.column(id).name.as_str());
         [table.name.clone(), size, columns.collect::<Vec<_>>().join(", ")].map(Value::Text).into()

@@ -5,6 +5,7 @@
 pub mod duckdb;
 pub mod mysql;
 pub mod postgresql;
+pub mod spark;
 
 use std::io::Write;
 use std::net::TcpListener;
@@ -20,6 +21,7 @@ macro_rules! on_every_engine {
         on_every_engine!(on_mariadb, Mariadb: $($test)+);
         on_every_engine!(on_duckdb, Duckdb: $($test)+);
         on_every_engine!(on_mysql, Mysql: $($test)+);
+        on_every_engine!(on_spark, Spark: $($test)+);
     };
     ($module:ident, $backend:ident: $($test:ident)+) => {
         mod $module {
@@ -41,6 +43,7 @@ pub enum Backend {
     Mariadb,
     Mysql,
     Duckdb,
+    Spark,
 }
 
 impl Backend {
@@ -50,6 +53,7 @@ impl Backend {
             Self::Postgres => find("postgres").is_some(),
             Self::Mariadb => find("mariadbd").is_some(),
             Self::Duckdb => duckdb::library().is_some(),
+            Self::Spark => spark::python().is_some(),
             Self::Mysql => find("mysqld").is_some(),
         }
     }
@@ -80,6 +84,7 @@ impl Backend {
                 std::fs::copy(&given, &own).unwrap();
                 Loaded::Duckdb { given, own, _folder: folder }
             }
+            Self::Spark => Loaded::Spark(spark::Cluster::shared().load(script)),
             Self::Mariadb | Self::Mysql => Loaded::Mysql(mysql::Server::shared(self).load(script)),
         }
     }
@@ -90,6 +95,7 @@ pub enum Loaded {
     Sqlite(tempfile::NamedTempFile),
     Postgres(String, Option<postgresql::Server>),
     Mysql(String),
+    Spark(spark::Database),
     Duckdb { given: PathBuf, own: PathBuf, _folder: tempfile::TempDir },
 }
 
@@ -101,6 +107,7 @@ impl Loaded {
         match self {
             Self::Sqlite(file) => file.path().to_str().unwrap(),
             Self::Postgres(url, _) | Self::Mysql(url) => url,
+            Self::Spark(database) => &database.url,
             Self::Duckdb { given, .. } => given.to_str().unwrap(),
         }
     }
@@ -109,6 +116,7 @@ impl Loaded {
     pub fn standard_rows(&self, sql: &str) -> Outcome<Vec<Vec<String>>> {
         match self {
             Self::Mysql(url) => Ok(mysql::rows(url, &format!("{}; {sql}", mysql::STANDARD))?),
+            Self::Spark(_) => self.rows(&sql.replace('"', "`")),
             _ => self.rows(sql),
         }
     }
@@ -140,6 +148,7 @@ impl Loaded {
                 messages.into_iter().filter_map(cells).collect()
             }
             Self::Mysql(url) => mysql::rows(url, sql)?,
+            Self::Spark(database) => database.rows(sql)?,
             Self::Duckdb { own, .. } => {
                 duckdb::run(Some(own), &format!("SELECT COLUMNS(*)::VARCHAR FROM ({sql}\n)"))?
             }

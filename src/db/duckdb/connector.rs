@@ -1,13 +1,42 @@
-//! DuckDB's part in the sampling and probing that servers share.
+//! How DuckDB runs a query, and spells its part in the sampling and probing that servers share.
 
-use super::Duckdb;
+use std::ops::Range;
+
+use super::{Duckdb, query};
 use crate::db::server::regex::{Flavour, translate};
-use crate::db::server::{Catalog, Class, Connector, Row, Statement, Storage};
-use crate::db::{Cancel, Database, Each, each};
+use crate::db::server::{Catalog, Class, Connector, Row, Skipping, Statement, Storage};
+use crate::db::{Budget, Cancel, Each, Result, RowSink, each};
+use crate::dialect::{self, Dialect};
 
 impl Connector for Duckdb {
     fn catalog(&self) -> &Catalog {
         &self.catalog
+    }
+
+    fn dialect(&self) -> &'static dyn Dialect {
+        &dialect::Duckdb
+    }
+
+    fn prepare(&self, sql: &str) -> Result<()> {
+        query::describe(&self.instance, sql, &Cancel::new()).map(drop)
+    }
+
+    fn run(
+        &self,
+        sql: &str,
+        rows: Range<u64>,
+        budget: Budget,
+        cancel: &Cancel,
+        sink: &mut dyn RowSink,
+    ) -> Result<()> {
+        query::stream(
+            &self.instance,
+            sql,
+            rows.end,
+            budget,
+            cancel,
+            &mut Skipping(rows.start, sink),
+        )
     }
 
     fn ask(&self, statements: &[Statement], cancel: &Cancel) -> Each<Vec<Row>> {
@@ -18,8 +47,9 @@ impl Connector for Duckdb {
         Some(format!("SELECT CAST({} AS {declared})", self.dialect().text(text)))
     }
 
-    fn as_text(&self, column: &str, _: Class) -> String {
-        self.dialect().collate(&format!("CAST({column} AS VARCHAR)"), None)
+    fn as_text(&self, column: &str, class: Class) -> String {
+        let value = if class == Class::Nested { &format!("to_json({column})") } else { column };
+        self.dialect().collate(&format!("CAST({value} AS VARCHAR)"), None)
     }
 
     fn as_hex(&self, column: &str, bytes: usize) -> String {

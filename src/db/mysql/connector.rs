@@ -1,9 +1,12 @@
-//! MySQL's part in the sampling and probing that servers share.
+//! How MySQL runs a query, and spells its part in the sampling and probing that servers share.
 
-use super::Mysql;
+use std::ops::Range;
+
+use super::{Mysql, query};
 use crate::db::server::regex::{Flavour, translate};
-use crate::db::server::{Catalog, Class, Connector, Row, Statement, Storage};
-use crate::db::{Cancel, Database, Each};
+use crate::db::server::{Catalog, Class, Connector, Row, Skipping, Statement, Storage};
+use crate::db::{Budget, Cancel, Each, Result, RowSink};
+use crate::dialect::Dialect;
 
 /// The runs of rows that are taken from a table with an integer key.
 const RUNS: u64 = 32;
@@ -11,6 +14,25 @@ const RUNS: u64 = 32;
 impl Connector for Mysql {
     fn catalog(&self) -> &Catalog {
         &self.catalog
+    }
+
+    fn dialect(&self) -> &'static dyn Dialect {
+        self.pool.dialect()
+    }
+
+    fn prepare(&self, sql: &str) -> Result<()> {
+        query::check(&self.pool, sql)
+    }
+
+    fn run(
+        &self,
+        sql: &str,
+        rows: Range<u64>,
+        budget: Budget,
+        cancel: &Cancel,
+        sink: &mut dyn RowSink,
+    ) -> Result<()> {
+        query::stream(&self.pool, sql, rows.end, budget, cancel, &mut Skipping(rows.start, sink))
     }
 
     fn ask(&self, statements: &[Statement], cancel: &Cancel) -> Each<Vec<Row>> {
@@ -68,7 +90,7 @@ impl Connector for Mysql {
     /// There is no `TABLESAMPLE`, but the primary key leads to any place in the table at once.
     fn spread(&self, table: &Storage, select: &str, limit: u64) -> Option<String> {
         let (order, table) = (table.order?, &table.sql);
-        let key = self.dialect().quote(&self.schema().column(order).name);
+        let key = self.dialect().quote(&self.catalog.schema.column(order).name);
         let run = |condition: &str, direction: &str, runs: u64| {
             let share = (limit / runs).max(1);
             format!("({select} {table} {condition} ORDER BY {key} {direction} LIMIT {share})")

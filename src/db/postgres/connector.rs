@@ -1,13 +1,35 @@
-//! PostgreSQL's part in the sampling and probing that servers share.
+//! How PostgreSQL runs a query, and spells its part in the sampling and probing that servers share.
 
-use super::Postgres;
+use std::ops::Range;
+
+use super::{Postgres, query};
 use crate::db::server::regex::{Flavour, translate};
 use crate::db::server::{Catalog, Class, Connector, POOL, Row, Statement, Storage};
-use crate::db::{Cancel, Database, Each};
+use crate::db::{Budget, Cancel, Each, Result, RowSink};
+use crate::dialect::{self, Dialect};
 
 impl Connector for Postgres {
     fn catalog(&self) -> &Catalog {
         &self.catalog
+    }
+
+    fn dialect(&self) -> &'static dyn Dialect {
+        &dialect::Postgres
+    }
+
+    fn prepare(&self, sql: &str) -> Result<()> {
+        query::check(self, sql)
+    }
+
+    fn run(
+        &self,
+        sql: &str,
+        rows: Range<u64>,
+        budget: Budget,
+        cancel: &Cancel,
+        sink: &mut dyn RowSink,
+    ) -> Result<()> {
+        query::stream(self, sql, rows, budget, cancel, sink)
     }
 
     fn ask(&self, statements: &[Statement], cancel: &Cancel) -> Each<Vec<Row>> {
