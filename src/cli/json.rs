@@ -8,7 +8,7 @@ use super::output::{self, Stop};
 use super::session;
 use crate::dialect::enclose;
 use crate::sketch::Span;
-use crate::synth::{Claim, DeadEnd, JoinView, Question, Review, Session, Step};
+use crate::synth::{Claim, DeadEnd, Extent, JoinView, Question, Review, Session, Step};
 
 /// `confirmed` is told the finished query before the program is.
 pub fn converse(
@@ -48,7 +48,7 @@ pub fn best(session: &mut Session) -> Result<(), Stop> {
         Ok(sql) => send(&json!({"type": "done", "sql": sql, "confirmed": false}))?,
         Err(end) => return exhausted(&end),
     }
-    send(&review(&session::review_best(session)))
+    send(&review(&session::review_best(session, Extent::Whole)))
 }
 
 fn exhausted(end: &DeadEnd) -> Result<(), Stop> {

@@ -6,7 +6,7 @@ use super::progress;
 use crate::db::Cancel;
 use crate::sketch::Diagnostic;
 use crate::store::Work;
-use crate::synth::{self, DeadEnd, Engine, Review, Session, Step};
+use crate::synth::{self, DeadEnd, Engine, Extent, Review, Session, Step};
 use crate::text::harmless;
 
 /// Why nothing fits, with the place in the sketch if one is to blame.
@@ -65,6 +65,7 @@ pub fn best(session: &mut Session) -> Result<Result<String, DeadEnd>, Stop> {
 }
 
 /// What running the likeliest query shows. The query stands even if it cannot be run just now.
-pub fn review_best(session: &mut Session) -> Review {
-    work(session, "Running the query", Session::review_best).unwrap_or_default()
+pub fn review_best(session: &mut Session, extent: Extent) -> Review {
+    work(session, "Running the query", |it, cancel| it.review_likeliest(extent, cancel))
+        .unwrap_or_default()
 }

@@ -2,6 +2,7 @@
 //! query or its rows.
 
 use std::io::IsTerminal;
+use std::ops::ControlFlow;
 
 use super::args::Solve;
 use super::config::Config;
@@ -10,11 +11,11 @@ use super::opening::open;
 use super::output::{self, Stop};
 use super::session::{best, explain, review_best, start};
 use super::{json, plain, read_work};
-use crate::db;
+use crate::db::{self, RowSink, Value};
 use crate::export;
 use crate::sketch::{Layout, PAGE_WIDTH};
 use crate::store::{Store, Work};
-use crate::synth::{Engine, Session};
+use crate::synth::{Engine, Extent, Filled, Session};
 
 pub fn run(solve: &Solve, mut config: Config) -> Result<(), Stop> {
     if matches!(solve.sketch.as_ref().map(db::Source::parse), Some(db::Source::Url(_))) {
@@ -43,13 +44,40 @@ pub fn run(solve: &Solve, mut config: Config) -> Result<(), Stop> {
         return output::sql(&Layout::new(&sql, engine.catalog().dialect, width).text);
     };
     let (database, out) = (&*engine.profile().db, std::io::stdout().lock());
-    let write =
-        |cancel: &_| export::write(database, &sql, format.into(), &config.export, cancel, out);
+    let mut filled = Filled::default();
+    let write = |cancel: &_| {
+        let mut writer = export::Writer::new(out, format.into(), &config.export);
+        database.stream(
+            &sql,
+            db::Budget::Unlimited,
+            cancel,
+            &mut Watched(&mut writer, &mut filled),
+        )?;
+        Ok::<_, export::Error>(writer.finish()?)
+    };
     match cancellable(write) {
-        Ok(_) => Ok(()),
+        Ok(_) => {
+            filled.warnings().iter().filter(|_| solve.best).for_each(|it| output::warning(it));
+            Ok(())
+        }
         Err(error) if error.is_closed_pipe() => Err(Stop::ClosedPipe),
         // The answers that led to this query should not be lost with its rows.
         Err(error) => Err(Stop::BadInput(format!("{error}\nThe query was:\n{sql}"))),
+    }
+}
+
+/// A sink, and another that sees the same rows and has no say in when they end.
+struct Watched<'a>(&'a mut dyn RowSink, &'a mut dyn RowSink);
+
+impl RowSink for Watched<'_> {
+    fn columns(&mut self, names: &[String]) -> ControlFlow<()> {
+        let _ = self.1.columns(names);
+        self.0.columns(names)
+    }
+
+    fn row(&mut self, row: &[Value]) -> ControlFlow<()> {
+        let _ = self.1.row(row);
+        self.0.row(row)
     }
 }
 
@@ -62,11 +90,18 @@ fn remember(engine: &Engine, session: &Session, sql: &str) {
     }
 }
 
-/// The likeliest query, with its warnings on stderr. With `shown`, the query goes there too.
-fn unconfirmed(session: &mut Session, shown: bool) -> Result<String, Stop> {
+/// The likeliest query, with its warnings on stderr. If its rows are to be written, the query goes
+/// there too, and they are checked as they go by.
+fn unconfirmed(session: &mut Session, with_rows: bool) -> Result<String, Stop> {
     let sql = best(session)?.map_err(|end| Stop::no_query(explain(&end, session)))?;
-    let shown = if shown { format!(":\n{sql}") } else { String::new() };
+    let (shown, extent) = match with_rows {
+        true => (format!(":\n{sql}"), Extent::BeforeRows),
+        false => (String::new(), Extent::Whole),
+    };
     output::say(&format!("note: this is the likeliest query, and it is unconfirmed{shown}"));
-    review_best(session).warnings.iter().for_each(|warning| output::warning(&warning.message));
+    review_best(session, extent)
+        .warnings
+        .iter()
+        .for_each(|warning| output::warning(&warning.message));
     Ok(sql)
 }

@@ -78,7 +78,7 @@ impl Error {
 }
 
 /// Writes all the rows of a query to `out`, and returns how many there were.
-pub fn write(
+fn write(
     db: &dyn Database,
     sql: &str,
     format: Format,
@@ -117,7 +117,7 @@ trait Layout {
 }
 
 /// A sink that stops the query at the first failed write, and reports it from [`Writer::finish`].
-struct Writer<W: Write> {
+pub struct Writer<W: Write> {
     out: BufWriter<W>,
     layout: Box<dyn Layout>,
     rows: u64,
@@ -125,12 +125,12 @@ struct Writer<W: Write> {
 }
 
 impl<W: Write> Writer<W> {
-    fn new(out: W, format: Format, options: &Options) -> Self {
+    pub fn new(out: W, format: Format, options: &Options) -> Self {
         let out = BufWriter::with_capacity(1 << 16, out);
         Self { out, layout: format.layout(options), rows: 0, outcome: Ok(()) }
     }
 
-    fn finish(mut self) -> io::Result<u64> {
+    pub fn finish(mut self) -> io::Result<u64> {
         self.outcome?;
         self.layout.end(&mut self.out)?;
         self.out.flush()?;

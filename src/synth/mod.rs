@@ -43,6 +43,7 @@ mod view;
 mod world;
 
 pub use answers::{Answer, Certainty, Claim, TableRef};
+pub(crate) use check::{Extent, Filled};
 pub use check::{HintScore, Review, Warning};
 pub use engine::Engine;
 pub use query::ChangeKind;

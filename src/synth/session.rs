@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::answers::{self, Answer, Assertion, Certainty, Claim, Ledger, Sorted, with_premises};
-use super::check::{Review, review};
+use super::check::{Extent, Review, review};
 use super::details::{constants, respellings};
 use super::focus;
 use super::model::expectations;
@@ -395,14 +395,22 @@ impl Session {
     pub fn review(&mut self, cancel: &Cancel) -> Result<Review, Error> {
         let state = self.state(cancel)?;
         let Step::Done(_) = &state.step else { return Ok(Review::default()) };
-        Ok(review(&state.proposer(cancel), &state.ledger.accepted)?)
+        Ok(review(&state.proposer(cancel), &state.ledger.accepted, Extent::Whole)?)
     }
 
     /// Like [`review`](Self::review), for the query that [`best`](Self::best) gives.
     pub fn review_best(&mut self, cancel: &Cancel) -> Result<Review, Error> {
+        self.review_likeliest(Extent::Whole, cancel)
+    }
+
+    pub(crate) fn review_likeliest(
+        &mut self,
+        extent: Extent,
+        cancel: &Cancel,
+    ) -> Result<Review, Error> {
         let state = self.state(cancel)?;
         let Some(query) = state.likeliest(&[], cancel)? else { return Ok(Review::default()) };
-        Ok(review(&state.proposer(cancel), &query)?)
+        Ok(review(&state.proposer(cancel), &query, extent)?)
     }
 
     /// What the sketch's constants and hints expect of a hole's values, to mark rows that match.

@@ -19,7 +19,7 @@ use self::instance::Instance;
 use self::lake::{Dataset, Format};
 use super::server::Catalog;
 use super::sqlite::unreadable;
-use super::{Cancel, Error, Progress, Result, has_extension};
+use super::{Cancel, Error, Progress, Result, has_extension, if_readable};
 
 pub(super) struct Duckdb {
     catalog: Catalog,
@@ -90,6 +90,8 @@ fn open_files(
     let datasets = std::path::absolute(path).and_then(|whole| lake::list_datasets(&whole));
     let (datasets, instance) =
         (datasets.map_err(|it| unreadable(path, &it))?, Instance::open(None)?);
+    // Without this, each statement would parse a large file's footer once for each run of rows.
+    if_readable(instance.execute("SET GLOBAL parquet_metadata_cache = true", cancel))?;
     let (mut views, mut notes, mut refusal) = (HashMap::new(), Vec::new(), None);
     if datasets.iter().any(Dataset::is_delimited) {
         let rules =

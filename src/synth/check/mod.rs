@@ -13,15 +13,24 @@ mod validity;
 
 pub use dead_end::{dead_end, no_value};
 pub use report::{HintScore, Review, Warning};
+pub use reviewer::Filled;
 pub use runnable::{Failure, rule_out_types};
 pub use validity::{early_mistake, mistake, refusal};
 
 use crate::db;
-use crate::synth::details::{Proposal, Proposer};
+use crate::synth::details::{ASKED, Proposal, Proposer};
 use crate::synth::query::{ChangeKind, Refinement};
 
+/// How much of a review is wanted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Extent {
+    Whole,
+    /// For a caller who is about to read all the rows: no offers, and nothing that [`Filled`] finds.
+    BeforeRows,
+}
+
 /// Runs a finished query, within a budget, for what its user may not expect.
-pub fn review(proposer: &Proposer, accepted: &Refinement) -> db::Result<Review> {
+pub fn review(proposer: &Proposer, accepted: &Refinement, extent: Extent) -> db::Result<Review> {
     let &Proposer { model, cancel, .. } = proposer;
     let (fills, review) = (model.placed_fills(accepted), Review::default());
     let goes_beyond = model.world.settings.goes_beyond_columns();
@@ -34,11 +43,24 @@ pub fn review(proposer: &Proposer, accepted: &Refinement) -> db::Result<Review> 
     let changes =
         suggested.iter().filter(stands).filter_map(|it| it.detail.change().cloned()).collect();
     let mut reviewer = reviewer::Reviewer { model, accepted, fills, changes, cancel, review };
-    if goes_beyond {
+    let is_grouped = model.roles.iter().any(|role| role.grouped);
+    // An unlikely outer join is warned of if running it shows that most rows were left out.
+    let may_warn = |it: &Proposal| {
+        it.warns
+            || it.chance >= ASKED
+            || it.kind() == Some(ChangeKind::KeepUnmatched) && !is_grouped
+    };
+    if goes_beyond
+        && (extent == Extent::Whole
+            || suggested.iter().any(may_warn)
+            || !accepted.details.is_empty())
+    {
         reviewer.changes(proposer)?;
     }
     reviewer.constants()?;
-    reviewer.rows()?;
+    if extent == Extent::Whole {
+        reviewer.rows()?;
+    }
     reviewer.types();
     reviewer.numbers()?;
     reviewer.spellings()?;

@@ -21,10 +21,23 @@ impl RowSink for Scorer {
 
 /// Reads a result until each of its columns has shown a value.
 #[derive(Default)]
-struct Filled {
+pub struct Filled {
     columns: Vec<String>,
     empty: Vec<usize>,
     rows: u64,
+}
+
+impl Filled {
+    /// What is odd about the result that was read.
+    pub fn warnings(&self) -> Vec<String> {
+        // An empty cell in a single row is a fact about that row, unless it is all there is.
+        let is_telling = self.rows > 1 || self.empty.len() == self.columns.len();
+        let empty = self.empty.iter().filter(|_| is_telling).map(|&at| &self.columns[at]);
+        match self.rows {
+            0 => vec!["The query returns no rows.".into()],
+            _ => empty.map(|name| format!("{name} is NULL in every row of the result.")).collect(),
+        }
+    }
 }
 
 impl RowSink for Filled {
@@ -89,16 +102,7 @@ impl<'a> Reviewer<'a> {
         match self.model.world.profile.db.stream(&sql, Budget::Rows(ROWS), self.cancel, &mut filled)
         {
             Err(db::Error::Sql(complaint)) => self.warn(format!("The query fails: {complaint}.")),
-            Ok(()) if filled.rows == 0 => self.warn("The query returns no rows."),
-            // An empty cell in a single row is a fact about that row, unless it is all there is.
-            Ok(()) if filled.rows > 1 || filled.empty.len() == filled.columns.len() => {
-                for &column in &filled.empty {
-                    self.warn(format!(
-                        "{} is NULL in every row of the result.",
-                        filled.columns[column]
-                    ));
-                }
-            }
+            Ok(()) => filled.warnings().into_iter().for_each(|warning| self.warn(warning)),
             outcome => drop(db::if_readable(outcome)?),
         }
         Ok(())
