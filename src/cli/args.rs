@@ -38,7 +38,7 @@ pub struct Arguments {
     #[command(subcommand)]
     pub command: Option<Command>,
     /// A SQLite or DuckDB file; a CSV, Parquet or JSON file, a workbook, or a folder of them; a
-    /// postgres:// or mysql:// URL; or a name from the configuration [default: the demo]
+    /// postgres://, mysql:// or sc:// URL; or a name from the configuration [default: the demo]
     #[arg(value_hint = ValueHint::AnyPath)]
     pub source: Option<OsString>,
     /// Start on this sketch at once
@@ -97,7 +97,7 @@ pub enum Command {
 #[derive(Args)]
 pub struct Solve {
     /// A SQLite or DuckDB file; a CSV, Parquet or JSON file, a workbook, or a folder of them; a
-    /// postgres:// or mysql:// URL; a name from the configuration; or :demo:
+    /// postgres://, mysql:// or sc:// URL; a name from the configuration; or :demo:
     #[arg(value_hint = ValueHint::AnyPath)]
     pub source: OsString,
     /// A SELECT with holes, such as "SELECT ??name WHERE ??year = 2010"

@@ -286,6 +286,7 @@ impl Dialogue<'_> {
                 return self.restart(sketch).map(|()| true);
             }
         }
+        review.remark.iter().for_each(|remark| output::note(remark));
         // A script that has given all its answers is not asked for more.
         let (offers, is_live) = (&review.offers, std::io::stdin().is_terminal());
         if offers.is_empty() || !is_live {

@@ -145,7 +145,7 @@ fn values_and_pages_arrive_whole(backend: Backend) {
 fn any_text_and_any_keyword_can_be_written(backend: Backend) {
     let (database, loaded) = start(backend, DIGITS);
     let dialect = database.dialect();
-    for wanted in [r"a\", r"\'; --", "\"'`", "two\nlines", "%_ ? :a $1 @b"] {
+    for wanted in [r"a\", r"\'; --", "\"'`", "two\nlines", "%_ ? :a $1 @b ${c} 𝄞"] {
         let sql = format!("SELECT {}", dialect.concat(&[&dialect.text(wanted), "''"]));
         assert_eq!(rows(&*database, &sql).unwrap(), [[text(wanted)]]);
     }
@@ -304,11 +304,12 @@ fn a_slow_query_is_stopped_and_the_next_one_runs(backend: Backend) {
     assert!(matches!(page(&endless("max"), Budget::Rows(100), &cancel), Err(Error::OverBudget)));
     let limited = format!("{} LIMIT 1000000000", endless("abs"));
     assert!(page(&limited, Budget::Unlimited, &cancel).unwrap().more);
-    // Spark gathers a part of a result whole before it sends any of it.
-    let long = if backend == Backend::Spark {
-        "SELECT id FROM range(1000000)".into()
-    } else {
-        endless("abs")
+    // These two work through a cross join before they send any of it.
+    let long = match backend {
+        Backend::Spark | Backend::Mysql => {
+            "SELECT a.d FROM digit a, digit b, digit c, digit e".into()
+        }
+        _ => endless("abs"),
     };
     let stream = database.stream(&long, Budget::Unlimited, &cancel, &mut Impatient(cancel.clone()));
     assert!(matches!(stream, Err(Error::Cancelled)));

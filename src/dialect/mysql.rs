@@ -162,7 +162,8 @@ impl Dialect for Mysql {
             Operation::Moment { column, declared } => {
                 let is_text = declared.contains("char") || declared.contains("text");
                 match is_text {
-                    true => format!("CAST(NULLIF({column}, '') AS DATETIME)"),
+                    // MySQL would read the text of a NULLIF as a number, and so lose the date.
+                    true => format!("CASE WHEN {column} <> '' THEN CAST({column} AS DATETIME) END"),
                     false => column.to_owned(),
                 }
             }

@@ -30,7 +30,6 @@ mod contrast;
 mod details;
 mod engine;
 pub mod fit;
-mod focus;
 mod model;
 mod query;
 mod search;

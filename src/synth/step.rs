@@ -66,6 +66,15 @@ pub(crate) struct Candidate {
     pub comment: Option<String>,
 }
 
+impl Candidate {
+    /// Whether a claim fills the hole with this, in whichever use of its table.
+    pub fn is_proposed_by(&self, claim: &Claim) -> bool {
+        let is_same =
+            |own: &Claim| own.hole() == claim.hole() && own.to_string() == claim.to_string();
+        self.alternative.claims.last().is_some_and(is_same)
+    }
+}
+
 /// One new claim of a question.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]

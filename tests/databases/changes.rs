@@ -216,3 +216,19 @@ fn changes_give_the_right_rows(backend: Backend) {
     // MySQL ignores case, and reads text as numbers, without a change.
     assert!(kinds.len() >= if backend.is_mysql() { 8 } else { 10 }, "{kinds:?}");
 }
+
+#[test]
+fn namesakes_are_spoken_of_only_if_there_are_some_and_rows_in_no_group_are_offered() {
+    let script = "CREATE TABLE film(id INT PRIMARY KEY, title TEXT);
+        CREATE TABLE rental(id INT PRIMARY KEY, film_id INT REFERENCES film);
+        WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n LIMIT 3000)
+        INSERT INTO film SELECT i, 'F' || (4000 - i) FROM n;
+        INSERT INTO rental SELECT id, id FROM film UNION ALL SELECT 0, NULL";
+    let (fixture, cancel) = (Fixture::sqlite(script), Cancel::new());
+    let sketch = "SELECT ??film, COUNT(??rental) GROUP BY ??film ORDER BY 2 DESC LIMIT 3";
+    let sql = fixture.engine.start(sketch).unwrap().best(&cancel).unwrap().unwrap();
+    assert!(sql.contains("GROUP BY f.title ORDER"), "{sql}");
+    let mut session = fixture.engine.start(&sketch[..sketch.find(" ORDER").unwrap()]).unwrap();
+    let offers = session.review_best(&cancel).unwrap().offers;
+    assert!(offers.iter().any(|it| it.label == "keeps the rows of rental that have no film"));
+}

@@ -37,3 +37,15 @@ fn tables_that_only_share_values_can_be_joined(backend: Backend) {
         INSERT INTO deal VALUES (1, 'Rye'), (2, 'Ely'), (3, 'Ely'), (4, 'Wem')";
     assert_eq!(Fixture::on(backend, script).rows_of(SKETCH, &MEANT), ["Elm|1", "Ash|2", "Ash|3"]);
 }
+
+#[test]
+fn a_written_join_on_such_a_key_is_warned_of() {
+    let script = "CREATE TABLE account(id text PRIMARY KEY, name text);
+        CREATE TABLE deal(amount int, account_id text);
+        INSERT INTO account VALUES ('ash-1', 'Ash'), ('elm-2', 'Elm');
+        INSERT INTO deal VALUES (1, 'ELM-2'), (2, 'ash-1')";
+    let sketch = "SELECT ??name FROM account a JOIN deal d ON d.??reference = a.??key";
+    let meant = [MEANT[0], "reference=deal.account_id", "key=account.id"];
+    let warnings = Fixture::sqlite(script).warnings(sketch, &meant).concat();
+    assert!(warnings.contains("spell the same identifiers differently"), "{warnings}");
+}

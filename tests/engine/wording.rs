@@ -44,3 +44,11 @@ fn a_hole_that_nothing_fits_is_given_up_on_within_four_refusals() {
     });
     assert!(noted);
 }
+
+#[test]
+fn a_hole_that_nothing_fits_is_noted_at_once() {
+    let fixture = Fixture::shop();
+    let note = |sketch| question(&mut fixture.start(sketch)).note;
+    assert!(note("SELECT ??giraffe").unwrap().contains("its candidates are guesses"));
+    assert_eq!(note("SELECT ??customer"), None);
+}

@@ -17,7 +17,8 @@ const BINARY: u16 = 63;
 fn prepare(pool: &Pool, sql: &str, budget: Budget, most_rows: u64) -> Result<String> {
     guard::check(sql)?;
     let (preamble, sql) = (pool.preamble(time_for(budget), most_rows), pool.dialect().text(sql));
-    Ok(format!("{preamble}; PREPARE icicle FROM {sql}"))
+    // Given straight to PREPARE, a letter of four bytes such as an emoji would become `?` on MySQL.
+    Ok(format!("{preamble}; SET @icicle = {sql}; PREPARE icicle FROM @icicle"))
 }
 
 pub fn check(pool: &Pool, sql: &str) -> Result<()> {
@@ -60,7 +61,8 @@ fn value((column, field): (&Column, Option<mysql::Value>)) -> Value {
             Class::Text
         }
         MYSQL_TYPE_JSON => Class::Text,
-        // A column of bits comes as bytes, but an expression on one as digits.
+        // A column of bits comes as bytes, but an expression on one as digits. MySQL also sends
+        // the bytes of `MAX(column)`, and nothing tells those from digits if they are 48 to 57.
         MYSQL_TYPE_BIT
             if column.org_name_ref().is_empty() && bytes.iter().all(u8::is_ascii_digit) =>
         {

@@ -1,14 +1,16 @@
 //! The default strategy's choice of question: the claims that leave the least work to expect,
 //! counting both the questions to come and the reading wasted on refused ones.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
 use super::draft::{Draft, Item};
 use super::judge::Judge;
+use crate::sketch::HoleId;
 use crate::synth::answers::{Assertion, Ledger};
 use crate::synth::model::Model;
-use crate::synth::query::Refinement;
+use crate::synth::query::{Fill, Refinement};
 use crate::synth::search::Posterior;
+use crate::synth::terms::TermId;
 
 /// What it takes to answer, in questions. A sketch's costs lie between those of one whose holes are
 /// all named and those of one whose holes are not.
@@ -28,6 +30,8 @@ const UNNAMED: Costs = Costs { reading: 0.8, part: 0.0, only_tables: 0.15 };
 /// What it costs besides to judge joins alone, or the number of tables.
 const ONLY_JOINS: f64 = 0.15;
 const SIZE: f64 = 0.4;
+/// The same for a term that is not its hole's likeliest, to which people say yes too readily.
+const RUNNER_UP: f64 = 0.15;
 /// The same for each time that the user could not answer it.
 const SET_ASIDE: f64 = 10.0;
 /// Completions whose claims are tried singly, and drafts that are then grown into bundles.
@@ -87,6 +91,17 @@ struct Chooser<'a> {
     posterior: &'a Posterior,
     unread: f64,
     costs: Costs,
+    /// By hole: its likeliest term, if its name says anything.
+    favourites: Vec<Option<TermId>>,
+}
+
+fn favourite(model: &Model, posterior: &Posterior, hole: HoleId) -> Option<TermId> {
+    let mut chances = BTreeMap::new();
+    for completion in posterior.completions.iter().filter(|_| model.is_named(hole)) {
+        let term = completion.fills[hole].and_then(Fill::term);
+        *chances.entry(term).or_insert(0.0) += completion.share;
+    }
+    chances.into_iter().max_by(|a, b| a.1.total_cmp(&b.1))?.0
 }
 
 impl Chooser<'_> {
@@ -125,11 +140,17 @@ impl Chooser<'_> {
             true => ONLY_JOINS,
             false => self.costs.only_tables,
         };
+        let is_runner_up = |item: &Item| {
+            let &Item::Fill(hole) = item else { return false };
+            let own = draft.completion.fills[hole].and_then(Fill::term);
+            self.favourites[hole].is_some_and(|best| own != Some(best))
+        };
+        let rank = if draft.items.iter().any(is_runner_up) { RUNNER_UP } else { 0.0 };
         // Once patience has run out, nothing rules out as much as a question about a table.
         let own = if finishes || self.ledger.streak >= PATIENCE {
             0.0
         } else {
-            self.costs.part + size + subject
+            self.costs.part + size + subject + rank
         };
         if self.ledger.set_aside.is_empty() {
             return own;
@@ -175,8 +196,9 @@ pub fn choose(model: &Model, ledger: &Ledger, posterior: &Posterior) -> Vec<Asse
     let likeliest = posterior.completions.iter().take(SINGLES_FROM);
     let blanks: Vec<Draft> = likeliest.map(|completion| judge.blank(completion)).collect();
     let Some(whole) = blanks.first().map(|blank| blank.clone().whole()) else { return Vec::new() };
-    let chooser =
-        Chooser { ledger, posterior, unread: whole.reading as f64, costs: Costs::of(model) };
+    let favourites = model.sketch.hole_ids().map(|it| favourite(model, posterior, it)).collect();
+    let (unread, costs) = (whole.reading as f64, Costs::of(model));
+    let chooser = Chooser { ledger, posterior, unread, costs, favourites };
     let mut seen = HashSet::new();
     let singles = blanks
         .iter()

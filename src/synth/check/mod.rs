@@ -60,6 +60,7 @@ pub fn review(proposer: &Proposer, accepted: &Refinement, extent: Extent) -> db:
     reviewer.constants()?;
     if extent == Extent::Whole {
         reviewer.rows()?;
+        reviewer.duplicates(proposer)?;
     }
     reviewer.types();
     reviewer.numbers()?;

@@ -14,6 +14,8 @@ pub struct Review {
     pub offers: Vec<Alternative>,
     /// One for each soft constraint.
     pub hints: Vec<HintScore>,
+    /// Something to know of rows that are just as the sketch asks.
+    pub(crate) remark: Option<String>,
 }
 
 /// Something about a finished query that its user may not expect.

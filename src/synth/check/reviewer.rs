@@ -1,13 +1,16 @@
 //! The review of a finished query, with its checks for no rows, empty columns and hints that do not hold.
 
+use std::collections::HashSet;
 use std::ops::ControlFlow;
 
 use super::report::{HintScore, Review, Warning};
 use crate::db::{self, Budget, Cancel, RowSink, Value};
 use crate::sketch::{Filling, Hole, HoleId};
+use crate::synth::details::{Outcome, Proposer};
 use crate::synth::model::{Model, Scorer};
 use crate::synth::query::{Change, ChangeKind, Fill, Refinement, filled};
 use crate::synth::terms::TermId;
+use crate::text::grouped;
 
 /// Rows that each check may visit. A check that needs more is left out, not guessed.
 pub const ROWS: u64 = 3_000_000;
@@ -104,6 +107,25 @@ impl<'a> Reviewer<'a> {
             Err(db::Error::Sql(complaint)) => self.warn(format!("The query fails: {complaint}.")),
             Ok(()) => filled.warnings().into_iter().for_each(|warning| self.warn(warning)),
             outcome => drop(db::if_readable(outcome)?),
+        }
+        Ok(())
+    }
+
+    /// Says so if a join that the user did not write gives some rows of a list several times.
+    pub fn duplicates(&mut self, proposer: &Proposer) -> db::Result<()> {
+        let ([only], [part]) = (&self.model.sketch.sources[..], &self.accepted.parts[..]) else {
+            return Ok(());
+        };
+        let aggregates = only.counts_rows || self.model.roles.iter().any(|role| role.aggregated);
+        if part.tree.len() < 2 || aggregates || only.grouped || only.distinct {
+            return Ok(());
+        }
+        if let Outcome::Rows(rows, _) = &*proposer.outcome(self.accepted)? {
+            let [all, different] = [rows.len(), rows.iter().collect::<HashSet<_>>().len()];
+            self.review.remark = (different < all).then(|| {
+                let [all, repeats] = [all, all - different].map(|count| grouped(count as u64));
+                format!("Of these {all} rows, {repeats} would go as repeats with SELECT DISTINCT.")
+            });
         }
         Ok(())
     }

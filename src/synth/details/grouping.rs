@@ -39,15 +39,17 @@ pub fn propose(query: &Query) -> Vec<Proposal> {
             .first()
             .filter(|it| it.1 > 1)
             .map(|it| format!(", such as {}", crate::synth::model::quoted(&it.0)));
+        let unseen = terms.tables_sql(place.term).filter(|_| twice.is_none());
+        let example = unseen.map(|from| {
+            let name = terms.sql(place.term);
+            format!("SELECT {name} FROM {from} GROUP BY 1 HAVING COUNT(*) > 1 ORDER BY 1 LIMIT 1")
+        });
         let reason =
             format!("some rows of {} share a name{}", query.name(table), twice.unwrap_or_default());
         // If the whole table has been seen, the query need not be run to know that none do.
         if !(terms.is_whole(place.term) && summary.all_distinct()) {
-            found.push(Proposal::new(
-                query.change(ChangeKind::GroupByKey, hole, source, &[], None),
-                chance,
-                reason,
-            ));
+            let change = query.change(ChangeKind::GroupByKey, hole, source, &[], None);
+            found.push(Proposal { example, ..Proposal::new(change, chance, reason) });
         }
     }
     found

@@ -22,7 +22,7 @@ pub use spellings::{Constant, constants, respellings};
 
 use super::answers::Ledger;
 use super::ask::PATIENCE;
-use super::model::Model;
+use super::model::{Model, quoted};
 use super::query::{Detail, Refinement};
 use crate::db::{self, Cancel};
 use effect::Effect;
@@ -124,6 +124,13 @@ impl Proposer<'_> {
                 continue;
             }
             let changed = with(&base, alone);
+            match proposal.example.take().map(|sql| self.run(sql, budget)).transpose()?.as_deref() {
+                Some(Outcome::Rows(_, None)) => continue,
+                Some(Outcome::Rows(_, Some(it))) => {
+                    proposal.reason += &format!(", such as {}", quoted(it))
+                }
+                _ => {}
+            }
             let allowed =
                 proposal.detail.change().is_some_and(|it| self.model.allows(it, &changed));
             let effect =

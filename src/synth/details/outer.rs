@@ -45,6 +45,14 @@ impl Query<'_> {
             {
                 return None;
             }
+            // The rows that were kept would be blank.
+            _ if !tests_null
+                && self
+                    .places_in(source)
+                    .all(|it| model.roles[it.0].selected.is_none() || holes.contains(&it.0)) =>
+            {
+                return None;
+            }
             _ if is_parent && !about.filtered => BESIDE_PARENT,
             _ if !about.filtered
                 && model.table_fits[source][tree.tables[edge.ends[0]]].whole > 0.5 =>

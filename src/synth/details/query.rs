@@ -21,11 +21,13 @@ pub struct Proposal {
     pub warns: bool,
     /// It can be written into this query.
     pub is_possible: bool,
+    /// A query for an example that the reason needs, if the sample has none. With no row, it is dropped.
+    pub example: Option<String>,
 }
 
 impl Proposal {
     pub fn new(detail: Detail, chance: f64, reason: String) -> Self {
-        Self { detail, chance, reason, warns: false, is_possible: true }
+        Self { detail, chance, reason, warns: false, is_possible: true, example: None }
     }
 
     pub fn alternative(&self, model: &Model) -> Alternative {

@@ -35,7 +35,7 @@ use ties::Tie;
 /// The score of a term that is not worth asking about, since another gives the same rows.
 const SAME_ANSWER: f64 = -20.0;
 /// The share of a hole's name that a term must explain to be worth a look.
-const PLAUSIBLE: f64 = 0.3;
+const PLAUSIBLE: f64 = 0.45;
 
 /// Every signal of the default strategy.
 pub fn signals() -> Vec<Signal> {
@@ -226,6 +226,11 @@ impl Model {
         scores
     }
 
+    /// Whether a hole's name says anything.
+    pub fn is_named(&self, hole: HoleId) -> bool {
+        !self.names[hole].is_blank()
+    }
+
     /// The share of the column holes whose names say nothing.
     pub fn unnamed_share(&self) -> f64 {
         let holes = self.sketch.holes_of(HoleKind::Column);
@@ -249,7 +254,16 @@ impl Model {
     pub fn is_plausible(&self, hole: HoleId, term: TermId) -> bool {
         let (name, scored) = (&self.names[hole], self.terms.scored_as(hole, term));
         let habit = self.weights.notes(|tally| self.habit_signals(hole, term, tally));
+        let named = self.weights.notes(|tally| name.signals(&self.terms, hole, term, tally));
+        let names_role = |&key: &KeyId| {
+            let (world, key) = (&self.world, self.graph().key(key));
+            let words = [&world.traits[key.child[0]].words, &world.table_words[key.child_table]];
+            words.iter().any(|words| name.fit(words) >= PLAUSIBLE)
+        };
+        let of_sort = [names::SAME_MEASURE, names::NAME_IN_VALUES];
         name.is_blank()
+            || self.role_keys[hole].iter().any(names_role)
+            || named.signals.iter().any(|it| of_sort.contains(&it.0) && it.1 > 0.0)
             || name.explained_by_term(&self.terms, hole, term) >= PLAUSIBLE
             || self.clues[hole].iter().any(|clue| clue.is_found(scored))
             || habit.signals.iter().any(|it| it.0 == habits::TERM_CALLED && it.1 >= PLAUSIBLE)

@@ -36,7 +36,9 @@ signals! { Names:
     /// A hole that is only counted is named after the table that the column identifies.
     NAME_COUNTS_ROWS = 1.7;
     /// A shown column holds numbers that stand for rows with labels, and the name asks for no key.
-    SHOWN_NUMBER = -1.0;
+    SHOWN_NUMBER = -2.0;
+    /// A shown hole is named after a table with labels, and the column is text that refers to them.
+    SHOWN_COPY = -1.2;
     /// The name asks for a number of units, and the column is a price for each.
     UNITS_FOR_PRICE = -3.0;
     /// The name ends in a word such as `number`, and the column is its table's identifier.
@@ -315,14 +317,9 @@ impl Name {
         let targets = terms.plain(term).map_or(&[][..], |it| terms.world.graph.targets(it));
         let is_labelled =
             targets.iter().any(|it| has_label(&terms.world, terms.world.table_of(it.0)));
-        tally.flag(
-            SHOWN_NUMBER,
-            self.is_shown
-                && !asks_for_key
-                && kind.is_number()
-                && traits.reference >= LIKELY
-                && is_labelled,
-        );
+        let stands_in = self.is_shown && !asks_for_key && traits.reference >= LIKELY && is_labelled;
+        tally.flag(SHOWN_NUMBER, stands_in && kind.is_number());
+        tally.flag(SHOWN_COPY, stands_in && !kind.is_number() && self.is_a_table);
         tally.flag(
             UNITS_FOR_PRICE,
             self.says_units && is_unit_price(&traits.words) && !is_unit_price(&self.words),

@@ -62,7 +62,6 @@ impl Presenter<'_> {
         };
         let tried = self.ledger.refused.iter().filter(|it| it.fills[hole].is_some()).count();
         match tried {
-            0 => false,
             REFUSALS.. if ranked.iter().all(|it| it.0 < LIKELY) => true,
             _ => !ranked.iter().any(is_plausible),
         }

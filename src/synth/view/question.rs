@@ -55,7 +55,13 @@ impl Presenter<'_> {
         let spent = doubt.as_ref().filter(|doubt| doubt.is_spent);
         Question {
             title: wording::title(&claims, last),
-            note: spent.map(|doubt| format!("Nothing likely is left for ??{}.", doubt.hole)),
+            note: spent.map(|doubt| match self.ledger.refused.is_empty() {
+                true => format!(
+                    "No name here is clearly like ??{}, so its candidates are guesses.",
+                    doubt.hole
+                ),
+                false => format!("Nothing likely is left for ??{}.", doubt.hole),
+            }),
             doubt,
             again: None,
             lines: claims.iter().enumerate().map(line).collect(),

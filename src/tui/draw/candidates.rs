@@ -5,7 +5,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::text::{Lines, beside, fit, pad};
 use crate::sketch::QueryNames;
-use crate::synth::Doubt;
+use crate::synth::{self, Doubt};
 use crate::tui::command::Command;
 use crate::tui::look::Look;
 use crate::tui::viewer::cell_text;
@@ -14,7 +14,13 @@ use crate::tui::viewer::cell_text;
 const VALUE: usize = 24;
 
 /// A heading, and then a row for each candidate.
-pub fn lines(doubt: &Doubt, queries: &QueryNames, look: &Look, room: usize) -> Lines {
+pub fn lines(
+    doubt: &Doubt,
+    asked: &[synth::Line],
+    queries: &QueryNames,
+    look: &Look,
+    room: usize,
+) -> Lines {
     let (theme, keys) = (&look.theme, look.keys.keys(Command::Candidate));
     let heading = Line::from(vec![
         "Or pick ".into(),
@@ -23,7 +29,10 @@ pub fn lines(doubt: &Doubt, queries: &QueryNames, look: &Look, room: usize) -> L
         Span::styled(look.key(Command::NoCandidate), theme.accent),
         " for none of them:".into(),
     ]);
-    let labels = doubt.candidates.iter().map(|it| queries.reword(&it.alternative.label));
+    let labels = doubt.candidates.iter().map(|it| {
+        let is_asked = asked.iter().any(|line| it.is_proposed_by(&line.claim));
+        queries.reword(&it.alternative.label) + if is_asked { " (as above)" } else { "" }
+    });
     let widest = labels.clone().map(|label| label.width()).max().unwrap_or(0).min(room * 2 / 3);
     let rows = doubt.candidates.iter().zip(labels).enumerate().map(|(at, (candidate, label))| {
         let key = keys.get(at).map_or(" ".into(), ToString::to_string);

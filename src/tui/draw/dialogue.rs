@@ -28,7 +28,7 @@ pub enum Density {
     NoDiagram,
     /// The ends of long reasons, but for the selected line's.
     ShortReasons,
-    /// The line breaks between the SQL's clauses.
+    /// The line breaks between the SQL's clauses, and all but one more row of the selected line.
     PackedSql,
     /// The title's own row, and the candidates if there is SQL to show.
     Bare,
@@ -171,22 +171,18 @@ fn asking(
     let (asks, is_bare) =
         (run.queries.reword(&question.title), density == Density::Bare && question.sql.is_some());
     let mut lines = Vec::new();
-    match is_bare && title.width() + asks.width() + 5 <= room {
-        true => title += &format!(" · {asks}"),
-        false => lines = wrapped(asks.bold(), room),
-    }
     if let Some(note) = &question.note {
         lines.extend(wrapped(Span::styled(note, look.theme.warning), room));
     }
     if question.doubt.as_ref().is_some_and(|doubt| doubt.is_spent) {
         let ways =
             "@ lists all the choices and takes an expression; @ edits; @ lists your answers.";
-        lines.extend(advice(
-            look,
-            ways,
-            &[Command::Alternatives, Command::Edit, Command::Answers],
-            room,
-        ));
+        let keys = [Command::Alternatives, Command::Edit, Command::Answers];
+        lines.extend(advice(look, ways, &keys, room));
+    }
+    match is_bare && title.width() + asks.width() + 5 <= room {
+        true => title += &format!(" · {asks}"),
+        false => lines.extend(wrapped(asks.bold(), room)),
     }
     if density == Density::Full {
         lines.extend(diagrams(&question.joins, &run.queries, look, room));
@@ -206,7 +202,7 @@ fn asking(
         let [brief, mut full] = [density < Density::ShortReasons, true].map(|whole| {
             claim(line, pointer.clone().into(), whole, column(&line.claim), look, room)
         });
-        if is_bare && full.len() > 2 {
+        if density >= Density::PackedSql && full.len() > brief.len() + 1 {
             let text = Span::styled(format!("{}  ", line.text), look.hole(line.claim.hole()));
             let both = vec![text, Span::styled(line.reason.as_str(), look.theme.faint)];
             full = abridged(hanging(pointer.into(), both, room), brief.len() + 1);
@@ -258,7 +254,7 @@ fn asking(
     {
         lines.extend((density == Density::Full).then(Line::default));
         candidates.start = lines.len() + 1;
-        lines.extend(candidates::lines(doubt, &run.queries, look, room));
+        lines.extend(candidates::lines(doubt, &question.lines, &run.queries, look, room));
         candidates.end = lines.len();
     }
     Body { title, lines, claims, pinned, candidates, slack: longest - taken, extra }
@@ -312,6 +308,9 @@ fn done(app: &App, run: &Run, finished: &Finished, room: usize, side: usize) -> 
         lines.extend(hanging(Span::styled("! ", theme.warning.bold()).into(), text, room));
     }
     lines.extend(code(&finished.sql, &finished.marks, app.engine.catalog().dialect, look, room));
+    let bullet = Line::from(Span::styled("· ", theme.accent));
+    lines
+        .extend(run.review.remark.iter().flat_map(|it| hanging(bullet.clone(), it.as_str(), room)));
     let offers = if run.fix().is_some() { &[][..] } else { &run.review.offers };
     let (changes, spellings): (Vec<_>, Vec<_>) =
         offers.iter().partition(|it| matches!(it.claims[..], [Claim::Change { .. }]));
@@ -321,7 +320,7 @@ fn done(app: &App, run: &Run, finished: &Finished, room: usize, side: usize) -> 
             Some(reason).filter(|it| !it.is_empty()).map(|it| sentence(&it)).unwrap_or_default();
         let words =
             vec!["If you like, ".into(), key, words.into(), Span::styled(reason, theme.faint)];
-        lines.extend(hanging(Span::styled("· ", theme.accent).into(), words, room));
+        lines.extend(hanging(bullet.clone(), words, room));
     };
     changes.iter().for_each(|it| offer(format!(" gives a query that {}. ", it.label), &it.reason));
     if !spellings.is_empty() {

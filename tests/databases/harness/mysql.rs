@@ -40,7 +40,7 @@ impl Server {
             true => (
                 program.clone(),
                 "--initialize-insecure",
-                "--mysqlx=0 --skip-log-bin --skip-performance-schema",
+                "--character-set-server=utf8mb4 --mysqlx=0 --skip-log-bin --skip-performance-schema",
             ),
             false => (
                 find("mariadb-install-db").unwrap(),

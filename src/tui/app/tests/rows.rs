@@ -89,3 +89,13 @@ fn vim_s_keys_edit_the_sketch_and_the_app_s_keys_still_work() {
     rig.press("esc").write(":start\n").answer_truthfully();
     assert_eq!(rig.result(), ["Hoar", "Rime"]);
 }
+
+#[test]
+fn rows_that_a_join_repeats_are_remarked_on() {
+    let mut rig = Rig::new(None);
+    rig.write("SELECT ??band_name WHERE ??year > 2000").press("f5");
+    while rig.app.finished_sql().is_none() {
+        rig.press("y");
+    }
+    rig.shows("Of these 5 rows, 1 would go as repeats");
+}

@@ -3,19 +3,67 @@
 
 use std::sync::Arc;
 
-use super::answers::{Answer, Claim, Ledger};
-use super::model::Model;
-use super::query::Context;
-use super::search::explore;
+use super::Session;
 use crate::db::{self, Cancel, Schema, TableId};
+use crate::synth::answers::{Answer, Claim, Ledger};
+use crate::synth::model::Model;
+use crate::synth::query::Context;
+use crate::synth::search::explore;
+use crate::synth::solver::Error;
 
 /// The tables that are sampled before the first question, and again after each refusal.
 const AT_A_TIME: usize = 12;
 /// The likeliest queries that a question may be drawn from.
 const ASKED_FROM: usize = 3;
+/// How often sampling may bring other tables to the fore before one question.
+const MOST_FOCUSINGS: usize = 3;
+
+impl Session {
+    /// On a cluster, samples the tables that some answers speak of. Call it before
+    /// [`restore`](Self::restore), which drops the joins that are not known without their samples.
+    pub fn prepare(&mut self, answers: &[Answer], cancel: &Cancel) -> Result<(), Error> {
+        let mut tables = named(self.context().schema(), answers);
+        tables.retain(|&table| !self.context().world.profile.is_sampled(table));
+        self.sample(&tables, cancel).map(drop)
+    }
+
+    /// Starts afresh with the samples of these tables, unless an answer would be lost by that.
+    fn sample(&mut self, tables: &[TableId], cancel: &Cancel) -> Result<bool, Error> {
+        if tables.is_empty() {
+            return Ok(false);
+        }
+        let world = &self.context().world;
+        world.profile.fetch(tables, cancel)?;
+        let world = Arc::new(world.resampled(cancel)?);
+        let context = Context::new(world, self.sketch().clone(), &self.claimed);
+        let keeps_all = Ledger::replay(&context, &self.answers).1.dropped.is_empty();
+        if keeps_all {
+            self.move_to(context);
+        }
+        Ok(keeps_all)
+    }
+
+    /// Samples the tables that the next question may be about.
+    pub(super) fn focus(&mut self, cancel: &Cancel) -> Result<(), Error> {
+        if self.context().world.profile.waiting.is_empty()
+            || self.focused.as_ref() == Some(&self.answers)
+        {
+            return Ok(());
+        }
+        let widen = self.focused.is_none() || self.answers.last().is_some_and(|it| !it.yes);
+        for round in 0..MOST_FOCUSINGS {
+            let tables = wanted(&self.solver.context, &self.answers, widen && round == 0, cancel)?;
+            if !self.sample(&tables, cancel)? {
+                break;
+            }
+        }
+        self.focused = Some(self.answers.clone());
+        Ok(())
+    }
+}
 
 /// The tables that some answers speak of.
-pub fn named(schema: &Schema, answers: &[Answer]) -> Vec<TableId> {
+fn named(schema: &Schema, answers: &[Answer]) -> Vec<TableId> {
     let claims = answers.iter().flat_map(|answer| &answer.claims);
     let names = claims.flat_map(|claim| match claim {
         Claim::Table { table, .. } => vec![&table.table],
@@ -27,7 +75,7 @@ pub fn named(schema: &Schema, answers: &[Answer]) -> Vec<TableId> {
 }
 
 /// The waiting tables of the likeliest queries, and to `widen` the search the next likeliest too.
-pub fn wanted(
+fn wanted(
     context: &Arc<Context>,
     answers: &[Answer],
     widen: bool,

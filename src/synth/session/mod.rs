@@ -1,22 +1,21 @@
 //! A sketch and its answers. Everything else follows from those two, so undo, redo, saving and
 //! keeping answers across an edit are all a replay.
 
+mod choices;
+mod focus;
+
 use std::sync::Arc;
 
 use super::answers::{self, Answer, Assertion, Certainty, Claim, Ledger, Sorted, with_premises};
 use super::check::{Extent, Review, review};
-use super::details::{constants, respellings};
-use super::focus;
 use super::model::expectations;
 use super::query::{Context, Refinement};
-use super::search::offers;
 use super::slips::Check;
 use super::solver::{Error, Solver, State};
-use super::step::{Alternative, HoleView, Question, Step};
+use super::step::{Alternative, Question, Step};
 use super::terms::Claimed;
-use super::view::{typed, value_alternative};
-use crate::db::{Cancel, ColumnId, TableId, Test};
-use crate::sketch::{Diagnostic, HoleId, HoleKind, Sketch};
+use crate::db::{Cancel, ColumnId, Test};
+use crate::sketch::{HoleKind, Sketch};
 
 /// One dialogue, from a sketch to its query.
 ///
@@ -28,6 +27,8 @@ pub struct Session {
     undone: Vec<Answer>,
     /// The earlier question that `step` last put again, with the answers that led to it.
     check: Option<(Vec<Answer>, Check)>,
+    /// The answers that may come next, each with the earlier question that it would bring back.
+    foreseen: Vec<(Vec<Answer>, Option<Check>)>,
     /// The answers before and after each reply that did more than add one, so that it is undone whole.
     jumps: Vec<[Vec<Answer>; 2]>,
     /// The expressions that answers have named and that were not on offer.
@@ -36,58 +37,17 @@ pub struct Session {
     focused: Option<Vec<Answer>>,
 }
 
-/// How often sampling may bring other tables to the fore before one question.
-const MOST_FOCUSINGS: usize = 3;
-
 impl Session {
     pub(super) fn new(context: Context) -> Self {
         let evidence = context.world.settings.strategy.evidence();
         let solver = Solver::new(Arc::new(context), evidence);
-        let (answers, undone, check, jumps, claimed, focused) = Default::default();
-        Self { solver, answers, undone, check, jumps, claimed, focused }
+        let (answers, undone, check, foreseen, jumps, claimed, focused) = Default::default();
+        Self { solver, answers, undone, check, foreseen, jumps, claimed, focused }
     }
 
-    /// On a cluster, samples the tables that some answers speak of. Call it before
-    /// [`restore`](Self::restore), which drops the joins that are not known without their samples.
-    pub fn prepare(&mut self, answers: &[Answer], cancel: &Cancel) -> Result<(), Error> {
-        let mut tables = focus::named(self.context().schema(), answers);
-        tables.retain(|&table| !self.context().world.profile.is_sampled(table));
-        self.sample(&tables, cancel).map(drop)
-    }
-
-    /// Starts afresh with the samples of these tables, unless an answer would be lost by that.
-    fn sample(&mut self, tables: &[TableId], cancel: &Cancel) -> Result<bool, Error> {
-        if tables.is_empty() {
-            return Ok(false);
-        }
-        let world = &self.context().world;
-        world.profile.fetch(tables, cancel)?;
-        let world = Arc::new(world.resampled(cancel)?);
-        let context = Context::new(world, self.sketch().clone(), &self.claimed);
-        let keeps_all = Ledger::replay(&context, &self.answers).1.dropped.is_empty();
-        if keeps_all {
-            (self.solver, self.check) = (Self::new(context).solver, None);
-        }
-        Ok(keeps_all)
-    }
-
-    /// Samples the tables that the next question may be about.
-    fn focus(&mut self, cancel: &Cancel) -> Result<(), Error> {
-        if self.context().world.profile.waiting.is_empty()
-            || self.focused.as_ref() == Some(&self.answers)
-        {
-            return Ok(());
-        }
-        let widen = self.focused.is_none() || self.answers.last().is_some_and(|it| !it.yes);
-        for round in 0..MOST_FOCUSINGS {
-            let tables =
-                focus::wanted(&self.solver.context, &self.answers, widen && round == 0, cancel)?;
-            if !self.sample(&tables, cancel)? {
-                break;
-            }
-        }
-        self.focused = Some(self.answers.clone());
-        Ok(())
+    /// Keeps the answers, and forgets all that was worked out from them.
+    fn move_to(&mut self, context: Context) {
+        (self.solver, self.check, self.foreseen) = (Self::new(context).solver, None, Vec::new());
     }
 
     /// Makes terms of the expressions that claims name, where they are not terms already.
@@ -101,7 +61,7 @@ impl Session {
         if self.claimed.len() > known {
             let context =
                 Context::new(context.world.clone(), context.sketch.clone(), &self.claimed);
-            (self.solver, self.check) = (Self::new(context).solver, None);
+            self.move_to(context);
         }
     }
 
@@ -121,7 +81,11 @@ impl Session {
     /// A sketch that the database itself refuses gives [`Error::Sketch`].
     pub fn step(&mut self, cancel: &Cancel) -> Result<Step, Error> {
         self.focus(cancel)?;
-        let check = self.solver.check(&self.answers, cancel)?;
+        let foreseen = self.foreseen.extract_if(.., |it| it.0 == self.answers).next();
+        let check = match foreseen {
+            Some((_, check)) => check,
+            None => self.solver.check(&self.answers, cancel)?,
+        };
         self.check = check.map(|check| (self.answers.clone(), check));
         match self.open_check() {
             Some(check) => Ok(Step::Question(check.question.clone())),
@@ -161,10 +125,13 @@ impl Session {
     /// Works out the step after a yes and after a no, so that either comes at once.
     pub fn look_ahead(&mut self, cancel: &Cancel) -> Result<(), Error> {
         self.step(cancel)?;
+        self.foreseen.clear();
         for answer in [self.reply(true), self.reply(false)].into_iter().flatten() {
-            match self.solver.state(&self.after(answer), cancel) {
+            let after = self.after(answer);
+            match self.solver.check(&after, cancel) {
+                Ok(check) => self.foreseen.push((after, check)),
                 // That one is for the user to see if they do go there.
-                Ok(_) | Err(Error::Sketch(_)) => {}
+                Err(Error::Sketch(_)) => {}
                 Err(error) => return Err(error),
             }
         }
@@ -251,13 +218,6 @@ impl Session {
         self.record(chosen)
     }
 
-    /// The answers from which a hole's alternatives are listed: if it is settled, those without it.
-    fn reopened(&self, hole: &str) -> Vec<Answer> {
-        let source = self.sketch().source_named(hole);
-        let is_open = source.is_some_and(|source| !self.accepted().parts[source].complete);
-        if is_open { self.answers.clone() } else { answers::reopen(&self.answers, hole) }
-    }
-
     /// Takes back the last answer. False if there is none.
     pub fn undo(&mut self) -> bool {
         if let Some([before, _]) = self.jumps.pop_if(|[_, after]| *after == self.answers) {
@@ -306,61 +266,6 @@ impl Session {
             Ok(old) => self.adopt(answers::carry_over(answers, &old, self.context())),
             Err(_) => self.restore(answers),
         }
-    }
-
-    /// The user's holes, in the sketch's order.
-    pub fn holes(&mut self, cancel: &Cancel) -> Result<Vec<HoleView>, Error> {
-        let state = self.state(cancel)?;
-        let view = |hole: HoleId| {
-            let is_open = state.ledger.accepted.values[hole].is_none();
-            let offers = is_open.then(|| offers(&state.model, &state.ledger, hole, cancel));
-            Ok(state.presenter().hole(hole, &offers.transpose()?.unwrap_or_default()))
-        };
-        let sketch = self.sketch();
-        sketch.hole_ids().filter(|&hole| sketch.holes[hole].named.is_none()).map(view).collect()
-    }
-
-    /// The ways to settle a hole, likeliest first. For a table hole each is a whole join.
-    /// For a constant, named as it is written in the sketch, they are its column's values.
-    pub fn alternatives(&mut self, hole: &str, cancel: &Cancel) -> Result<Vec<Alternative>, Error> {
-        let state = self.solver.state(&self.reopened(hole), cancel)?;
-        let (model, sketch) = (&state.model, self.sketch());
-        Ok(if let Some(source) = sketch.source_named(hole) {
-            state.presenter().join_alternatives(source)
-        } else if let Some(hole) = sketch.hole_named(hole, HoleKind::Column) {
-            state.presenter().term_alternatives(hole)
-        } else if let Some(hole) = sketch.hole_named(hole, HoleKind::Value) {
-            let offers = offers(model, &state.ledger, hole, cancel)?.into_iter();
-            offers.map(|offer| value_alternative(model, offer)).collect()
-        } else {
-            // The constant may be in the open question, with its column.
-            let mut query = state.ledger.accepted.with(&state.asked, model);
-            query.details.clear();
-            let constant = constants(model, &query).into_iter().find(|it| it.written == hole);
-            let spellings = constant.map(|it| respellings(model, &it, true, cancel)).transpose()?;
-            let premises = model.claims(&state.asked);
-            let with_column = |mut it: Alternative| {
-                let is_premise =
-                    |claim: &&Claim| !claim.is_detail() && claim.hole() == it.claims[0].hole();
-                it.claims = premises.iter().filter(is_premise).chain(&it.claims).cloned().collect();
-                it
-            };
-            spellings.into_iter().flatten().map(|it| with_column(it.alternative(model))).collect()
-        })
-    }
-
-    /// Checks an expression over the database's columns as a way to settle a column hole, for
-    /// [`choose`](Self::choose). A mistake in it gives [`Error::Sketch`], with its place in `text`.
-    pub fn expression(&self, hole: &str, text: &str) -> Result<Alternative, Error> {
-        let context = self.context();
-        let id = self
-            .sketch()
-            .hole_named(hole, HoleKind::Column)
-            .filter(|_| context.world.settings.goes_beyond_columns());
-        let id = id.ok_or_else(|| {
-            Diagnostic::new(format!("??{hole} takes no expression here"), 0..text.len())
-        })?;
-        Ok(typed(context, &self.accepted(), id, text)??)
     }
 
     /// The likeliest query as things stand. Nobody has confirmed it.
