@@ -6,7 +6,8 @@ use crate::dialect::{DatePart, Operation};
 impl Sketch {
     /// The first such call that the database's complaint may be about, with its right spelling.
     pub fn foreign_call(&self, complaint: &str, catalog: &Catalog) -> Option<Diagnostic> {
-        let complaint = complaint.to_lowercase();
+        // A function's name may stand in backticks, or after its database's.
+        let complaint = complaint.to_lowercase().replace(['`', '.'], " ");
         self.plan.calls.iter().find_map(|call| {
             let arguments: Vec<&str> =
                 call.arguments.iter().map(|it| &self.text[it.clone()]).collect();
